@@ -1,0 +1,26 @@
+"""The `rerank` command. Each subcommand is a module here, imported only when it is used."""
+
+import click
+
+from rerank_proxy.cli.group import LazyGroup
+
+
+@click.group(
+    cls=LazyGroup,
+    modules={
+        "demo": "demo",
+        "browse": "browse",
+        "serve": "serve",
+        "prefer": "prefer",
+        "top": "top",
+        "sites": "sites",
+        "cache": "cache",
+        "extension": "extension",
+        "doctor": "doctor",
+        "autostart": "autostart",
+    },
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(package_name="rerank", message="rerank %(version)s")
+def main() -> None:
+    """Sort a site's search results by what you care about. New here? Try `rerank demo`."""

@@ -1,0 +1,87 @@
+"""Where Rerank keeps a user's files, and how it reads and writes them."""
+
+import codecs
+import os
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import platformdirs
+
+from rerank_proxy.errors import UserError
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class Home:
+    path: Path
+
+    @classmethod
+    def default(cls) -> "Home":
+        chosen = os.environ.get("RERANK_HOME")
+        return cls(Path(chosen).expanduser().absolute() if chosen else platformdirs.user_data_path("rerank"))
+
+    @property
+    def sites(self) -> Path:
+        return self.path / "sites"
+
+    @property
+    def settings(self) -> Path:
+        return self.path / "settings.toml"
+
+    @property
+    def store(self) -> Path:
+        return self.path / "history"
+
+    @property
+    def pacing(self) -> Path:
+        return self.path / "pacing"
+
+    @property
+    def certificates(self) -> Path:
+        return self.path / "certificates"
+
+
+def make_private_folder(path: Path) -> None:
+    """Create a folder, and any that it lacks above it, for the owner alone."""
+    for folder in reversed([path, *path.parents]):
+        if not folder.exists():
+            folder.mkdir(mode=0o700, exist_ok=True)
+
+
+def write_private(path: Path, content: bytes) -> None:
+    """Replace a file all at once, so that a crash or a full disk leaves the old one whole."""
+    try:
+        make_private_folder(path.parent)
+        descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
+        draft = Path(name)
+        try:
+            with os.fdopen(descriptor, "wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise UserError(f"Cannot write {path}: {error.strerror}. Nothing was changed.") from error
+
+
+def decode_saved_text(content: bytes, source: str) -> str:
+    """Text as editors save it: UTF-8 or UTF-16, with or without a mark, with any line ending."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in content[:2]:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise UserError(f"{source}: line {line} is not Unicode text. Save the file as UTF-8.") from error
+    return text.replace("\r\n", "\n").replace("\r", "\n")

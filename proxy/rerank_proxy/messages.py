@@ -1,0 +1,31 @@
+"""HTTP messages as plain values, so that only the edges know of mitmproxy or aiohttp."""
+
+from dataclasses import dataclass
+
+Headers = tuple[tuple[str, str], ...]
+
+MAX_BODY_BYTES = 16 * 1024 * 1024
+"""A larger body, before or after decompression, is passed on unread."""
+
+
+def header(headers: Headers, name: str) -> str | None:
+    """A header's value, with repeats joined as HTTP joins them."""
+    wanted = name.lower()
+    values = [value for key, value in headers if key.lower() == wanted]
+    return ("; " if wanted == "cookie" else ", ").join(values) if values else None
+
+
+@dataclass(frozen=True)
+class Request:
+    url: str
+    method: str = "GET"
+    headers: Headers = ()
+    body: bytes = b""
+
+
+@dataclass(frozen=True)
+class Response:
+    body: bytes
+    """Already decompressed, and still in the site's charset."""
+    headers: Headers = ()
+    status: int = 200

@@ -1,0 +1,1 @@
+"""Rank all matches of a search by your own formula, through the range queries that a site allows."""

@@ -1,0 +1,69 @@
+"""What goes to a site, and what comes back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from rerank_core.box import Box
+
+
+class Sort(NamedTuple):
+    field: str
+    direction: Literal["asc", "desc"] = "asc"
+
+
+@dataclass(frozen=True)
+class Query:
+    """One request, with its bounds exactly as they are sent. An infinite end is no bound."""
+
+    box: Box = field(default_factory=Box)
+    sort: Sort | str | None = None
+    """None is the site's default order. A string names an order of the site's that is on no field."""
+    page: int | None = 1
+    """From 1. None when a user's request holds a cursor or an offset that stands for no known page."""
+    size: int | None = None
+    """Rows to a page, where that differs from the catalog's."""
+    cursor: str | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class Row:
+    id: str
+    values: Mapping[str, float]
+    """A missing value has no entry."""
+    highs: Mapping[str, float] = field(default_factory=dict)
+    """Where the row shows a range such as "6 to 9": its high end. `values` has the low one."""
+    title: str = ""
+    link: str = ""
+    markup: bytes = field(default=b"", repr=False, compare=False)
+    """Whatever the caller needs to show the row again. It is stored, and never looked into."""
+
+
+@dataclass(frozen=True)
+class Page:
+    """A recognised answer: its rows in the site's order, without adverts or marked padding."""
+
+    rows: Sequence[Row]
+    more: bool | None = None
+    """Whether the site says that more rows follow. None if it has no way of saying."""
+    total: int | None = None
+    exact_total: bool = False
+    cursor: str | None = None
+    """What asks for the next page, on a site paged by cursor."""
+    unclear: Sequence[Row] = ()
+    """Paid rows that may be inserted adverts or real matches. One that would rank blocks the proof."""
+    flawed: bool = False
+    """Rows may be lacking: one had no id, say, or the site admits that it gave up early."""
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Everything but ranges and choices that decides which rows match. Knowledge never crosses scopes."""
+
+    site: str
+    search: str = ""
+    """A digest of what the address and body say: keywords, category, place."""
+    visitor: str = ""
+    """A digest of what the headers say: language, currency, account."""
+    label: str = field(default="", compare=False)
+    """The search in words, for people. It holds nothing secret."""
