@@ -1,0 +1,224 @@
+"""The user's settings: one TOML file that the popup, the commands and a running proxy all share."""
+
+import contextlib
+import logging
+from collections.abc import Iterator, Mapping, MutableMapping
+from typing import Annotated, Any, TypeVar
+from urllib.parse import urlsplit
+
+import filelock
+import msgspec
+import tomlkit
+from msgspec import Meta
+from tomlkit.exceptions import TOMLKitError
+
+from rerank_proxy.errors import UserError
+from rerank_proxy.home import Home, decode_saved_text, make_private_folder, write_private
+
+FORMAT = 1
+_LOCK_SECONDS = 10
+_LOCAL = frozenset({"port", "control_port", "upstream_proxy"})
+"""Settings that belong to one computer, and are neither exported nor imported."""
+_NEW_FILE = (
+    "# Rerank's settings. Edit freely: a running proxy sees changes at once, ports excepted.\n"
+    f"format = {FORMAT}\n"
+)
+
+Port = Annotated[int, Meta(ge=1, le=65535)]
+Count = Annotated[int, Meta(ge=0, le=10**9)]
+Positive = Annotated[int, Meta(ge=1, le=10**9)]
+Minutes = Annotated[float, Meta(ge=0, le=525_600)]
+Name = Annotated[str, Meta(min_length=1, max_length=80)]
+_Record = TypeVar("_Record")
+
+log = logging.getLogger(__name__)
+
+
+class SiteSettings(msgspec.Struct, omit_defaults=True, forbid_unknown_fields=True, kw_only=True):
+    """What the user chose for one site. None leaves a matter to the profile or the general setting."""
+
+    enabled: bool | None = None
+    formula: str | None = None
+    freshness_minutes: Minutes | None = None
+    per_second: Annotated[float, Meta(gt=0, le=10**6)] | None = None
+    burst: Positive | None = None
+    parallel: Positive | None = None
+    budget: Count | None = None
+    per_day: Count | None = None
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """The limits that are set here, to lay over the profile's."""
+        names = ("per_second", "burst", "parallel", "budget", "per_day")
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+
+class Settings(msgspec.Struct, omit_defaults=True, forbid_unknown_fields=True, kw_only=True):
+    format: int = FORMAT
+    port: Port = 8642
+    control_port: Port = 8643
+    upstream_proxy: str | None = None
+    cache_megabytes: Positive = 512
+    retention_days: Annotated[float, Meta(gt=0, le=36_500)] = 30
+    freshness_minutes: Minutes = 30
+    rankings: dict[Name, str] = {}
+    """Saved formulas by name. Each is offered on every site that has its fields."""
+    sites: dict[str, SiteSettings] = {}
+
+    def __post_init__(self) -> None:
+        if self.upstream_proxy is not None and not _is_proxy_address(self.upstream_proxy):
+            raise ValueError("upstream_proxy must look like http://proxy.example:3128")
+
+    def site(self, name: str) -> SiteSettings:
+        """A site's settings. Inside `editing()`, changes to them are saved."""
+        return self.sites.setdefault(name, SiteSettings())
+
+    def is_on(self, name: str, bundled: bool) -> bool:
+        """Until the user says otherwise, their own profiles are on and the bundled ones off."""
+        enabled = self.site(name).enabled
+        return not bundled if enabled is None else enabled
+
+    def freshness_seconds(self, name: str) -> float:
+        minutes = self.site(name).freshness_minutes
+        return 60 * (self.freshness_minutes if minutes is None else minutes)
+
+
+class SettingsFile:
+    """The settings as they are on disk now, whichever process last changed them."""
+
+    def __init__(self, home: Home) -> None:
+        self.path = home.settings
+        self.error: UserError | None = None
+        """Why `current` still holds older settings than the file does."""
+        self._settings: Settings | None = None
+        self._stamp: tuple[int, int, int] | None = None
+
+    @property
+    def current(self) -> Settings:
+        """A file that is bad from the start raises. One that goes bad later changes nothing."""
+        stamp = self._read_stamp()
+        if self._settings is None:
+            self._settings = parse_settings(self._read_text(), str(self.path))
+        elif stamp != self._stamp:
+            try:
+                self._settings, self.error = parse_settings(self._read_text(), str(self.path)), None
+            except UserError as error:
+                self.error = error
+                log.warning("%s The last good settings stay in use.", error)
+        self._stamp = stamp
+        return self._settings
+
+    @contextlib.contextmanager
+    def editing(self) -> Iterator[Settings]:
+        """Change the file all at once, keeping its comments. A bad file is never overwritten."""
+        with self._locked():
+            text = self._read_text()
+            settings = parse_settings(text, str(self.path))
+            yield settings
+            document = tomlkit.parse(text)
+            _update(document, _plain(settings), defaults=msgspec.structs.asdict(Settings()))
+            changed = tomlkit.dumps(document)
+            checked = parse_settings(changed, "The new settings")
+            write_private(self.path, changed.encode())
+            self._settings, self._stamp, self.error = checked, self._read_stamp(), None
+
+    def export_text(self) -> str:
+        """What is worth taking to another computer. The upstream proxy may hold a password, so it stays."""
+        portable = {key: value for key, value in _plain(self.current).items() if key not in _LOCAL}
+        return tomlkit.dumps(portable)
+
+    def import_text(self, text: str, source: str) -> None:
+        """Lay exported settings over these. Sites and rankings that the file does not name are kept."""
+        imported = parse_settings(text, source)
+        named = tomlkit.parse(text).keys() - _LOCAL
+        with self.editing() as settings:
+            for key in named:
+                value = getattr(imported, key)
+                setattr(settings, key, getattr(settings, key) | value if isinstance(value, dict) else value)
+
+    def _read_stamp(self) -> tuple[int, int, int] | None:
+        try:
+            status = self.path.stat()
+        except OSError:
+            return None
+        return status.st_mtime_ns, status.st_size, status.st_ino
+
+    def _read_text(self) -> str:
+        try:
+            return decode_saved_text(self.path.read_bytes(), str(self.path))
+        except FileNotFoundError:
+            return _NEW_FILE
+        except OSError as error:
+            raise UserError(f"Cannot read {self.path}: {error.strerror}.") from error
+
+    @contextlib.contextmanager
+    def _locked(self) -> Iterator[None]:
+        lock = filelock.FileLock(self.path.with_suffix(".lock"), timeout=_LOCK_SECONDS, mode=0o600)
+        try:
+            make_private_folder(self.path.parent)
+            lock.acquire()
+        except filelock.Timeout as error:
+            raise UserError(f"Another program is changing {self.path}. Try again.") from error
+        except OSError as error:
+            raise UserError(f"Cannot write {self.path}: {error.strerror}. Nothing was changed.") from error
+        try:
+            yield
+        finally:
+            lock.release()
+
+
+def parse_settings(text: str, source: str) -> Settings:
+    try:
+        data = tomlkit.parse(text).unwrap()
+    except (TOMLKitError, RecursionError) as error:
+        raise UserError(f"{source} is not valid TOML: {error}.") from error
+    if isinstance(version := data.get("format"), int) and version > FORMAT:
+        raise UserError(
+            f"{source} has format {version}, from a newer Rerank; this one reads format {FORMAT}. "
+            "Upgrade Rerank."
+        )
+    try:
+        for name, site in data["sites"].items() if isinstance(data.get("sites"), dict) else ():
+            _convert(site, SiteSettings, f"sites.{name}.")
+        return _convert(data, Settings, "")
+    except ValueError as error:
+        raise UserError(f"{source}: {error}.") from error
+
+
+def _convert(data: object, kind: type[_Record], prefix: str) -> _Record:
+    """Validate, with the key at fault written as it is in the file."""
+    try:
+        return msgspec.convert(data, kind)
+    except msgspec.ValidationError as error:
+        problem, _, key = str(error).partition(" - at `$.")
+        problem = problem.replace("Object contains unknown field", "there is no setting")
+        place = (prefix + key.rstrip("`")).rstrip(".")
+        raise ValueError(f"{place}: {problem}" if place else problem) from error
+
+
+def _plain(settings: Settings) -> dict[str, Any]:
+    """The settings that differ from the defaults, as TOML can hold them."""
+    data: dict[str, Any] = msgspec.to_builtins(settings)
+    sites = {name: site for name, site in data.pop("sites", {}).items() if site}
+    return {"format": FORMAT, **data, **({"sites": sites} if sites else {})}
+
+
+def _update(table: MutableMapping[str, Any], wanted: Mapping[str, Any], defaults: Mapping[str, Any]) -> None:
+    """Touch only what differs, so that the user's comments, order and spelt-out defaults survive."""
+    for key in table.keys() - wanted.keys():
+        if table[key] != defaults.get(key):
+            del table[key]
+    for key, value in wanted.items():
+        if isinstance(value, dict) and key in table:
+            _update(table[key], value, {})
+        elif key not in table or table[key] != value:
+            whole = isinstance(value, float) and value.is_integer()
+            table[key] = int(value) if whole else value
+
+
+def _is_proxy_address(address: str) -> bool:
+    try:
+        parts = urlsplit(address)
+        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        return False

@@ -1,0 +1,108 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from rerank_proxy.errors import UserError
+from rerank_proxy.home import Home
+from rerank_proxy.settings import SettingsFile
+
+
+@pytest.fixture
+def file(tmp_path):
+    return SettingsFile(Home(tmp_path))
+
+
+def test_own_profiles_start_on_and_bundled_ones_off(file):
+    assert file.current.is_on("mine", bundled=False)
+    assert not file.current.is_on("ebay", bundled=True)
+    assert not file.path.exists()
+
+
+def test_a_reader_sees_another_writers_change(file, tmp_path):
+    assert file.current.freshness_seconds("shop") == 1800
+    with SettingsFile(Home(tmp_path)).editing() as settings:
+        settings.site("shop").freshness_minutes = 0
+        settings.site("shop").budget = 5
+    assert file.current.freshness_seconds("shop") == 0
+    assert file.current.site("shop").limits == {"budget": 5}
+    assert file.path.stat().st_mode & 0o077 == 0
+
+
+def test_editing_keeps_comments_and_spelt_out_defaults(file):
+    file.path.write_text('# mine\nport = 8642  # usual\n\n[sites.a]\nformula = "x"  # cheap\nbudget = 3\n')
+    with file.editing() as settings:
+        settings.site("a").budget = None
+        settings.site("b.c").enabled = True
+        settings.cache_megabytes = 64
+        settings.rankings['"Best" [value]\n'] = "price / carat"
+    text = file.path.read_text()
+    assert all(kept in text for kept in ("# mine", "port = 8642  # usual", '"x"  # cheap'))
+    assert "budget" not in text
+    assert file.current.cache_megabytes == 64
+    assert file.current.site("b.c").enabled
+    assert file.current.rankings == {'"Best" [value]\n': "price / carat"}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("port = ", "not valid TOML"),
+        ("format = 2\nnovelty = 1", "newer Rerank"),
+        ("prot = 1", "no setting `prot`"),
+        ("port = 70000", "port: .*65535"),
+        ("freshness_minutes = nan", "freshness_minutes"),
+        ("[sites.shop]\nbudget = -1", "sites.shop.budget"),
+        ('upstream_proxy = "nowhere"', "must look like"),
+    ],
+)
+def test_a_bad_file_is_explained_and_never_overwritten(file, text, message):
+    file.path.write_text(text)
+    with pytest.raises(UserError, match=message):
+        _ = file.current
+    with pytest.raises(UserError, match=message), file.editing():
+        pass
+    assert file.path.read_text() == text
+
+
+def test_a_file_that_goes_bad_leaves_the_last_good_settings(file):
+    file.path.write_text("port = 9000")
+    assert file.current.port == 9000
+    file.path.write_text("port = ")
+    assert file.current.port == 9000
+    assert "not valid TOML" in str(file.error)
+    file.path.write_text("port = 9001\n")
+    assert (file.current.port, file.error) == (9001, None)
+
+
+def test_a_bad_value_is_not_saved(file):
+    with pytest.raises(UserError, match=r"sites\.shop\.parallel"), file.editing() as settings:
+        settings.site("shop").parallel = 0
+    assert not file.path.exists()
+
+
+def test_writers_at_once_lose_nothing(file, tmp_path):
+    def turn_on(name):
+        with SettingsFile(Home(tmp_path)).editing() as settings:
+            settings.site(name).enabled = True
+
+    names = [f"site{number}" for number in range(12)]
+    with ThreadPoolExecutor(6) as pool:
+        list(pool.map(turn_on, names))
+    assert set(file.current.sites) == set(names)
+
+
+def test_export_and_import_carry_choices_but_no_password(file, tmp_path):
+    with file.editing() as settings:
+        settings.upstream_proxy = "http://me:secret@proxy.test:3128"
+        settings.rankings["Cheap"] = "price"
+        settings.site("shop").formula = "-carat"
+    other = SettingsFile(Home(tmp_path / "other"))
+    with other.editing() as settings:
+        settings.port, settings.retention_days = 9000, 7
+        settings.rankings["Big"] = "-carat"
+    exported = file.export_text()
+    other.import_text(exported, "export")
+    assert "secret" not in exported
+    assert other.current.rankings == {"Big": "-carat", "Cheap": "price"}
+    assert (other.current.site("shop").formula, other.current.port) == ("-carat", 9000)
+    assert other.current.retention_days == 7
