@@ -1,0 +1,76 @@
+"""The shop as an aiohttp application, and the profile that describes it to Rerank."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib import resources
+
+import tomlkit
+from aiohttp import web
+
+from rerank_proxy.demo import pages
+from rerank_proxy.demo.stock import BadSearch, load_stock
+
+SEARCH_PATH = "/diamonds"
+
+_FILES = resources.files(__package__)
+_ASSETS = {"/shop.css": "text/css", "/icon.svg": "image/svg+xml"}
+# As strict as real sites get, so the demo shows that a reranked page needs no exception.
+_POLICY = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'"
+
+
+def make_shop() -> web.Application:
+    load_stock()  # now, so that the first visitor does not wait
+    app = web.Application()
+    app.router.add_get("/", _home)
+    app.router.add_get(SEARCH_PATH, _search)
+    app.router.add_get(SEARCH_PATH + r"/{id:\d{1,9}}", _item)
+    for path in _ASSETS:
+        app.router.add_get(path, _asset)
+    return app
+
+
+@asynccontextmanager
+async def running_shop() -> AsyncIterator[str]:
+    """Serve the shop on a free loopback port, and give its host:port."""
+    runner = web.AppRunner(make_shop(), access_log=None, shutdown_timeout=1)
+    await runner.setup()
+    try:
+        await web.TCPSite(runner, "127.0.0.1", 0).start()
+        yield f"127.0.0.1:{runner.addresses[0][1]}"
+    finally:
+        await runner.cleanup()
+
+
+def shop_profile(*hosts: str) -> str:
+    """The text of the profile, named `diamonds`, for a shop that answers at these hosts."""
+    profile = tomlkit.parse(_FILES.joinpath("diamonds.toml").read_text("utf-8"))
+    profile["hosts"] = list(hosts)
+    return tomlkit.dumps(profile)
+
+
+async def _home(request: web.Request) -> web.Response:
+    raise web.HTTPFound(SEARCH_PATH)
+
+
+async def _search(request: web.Request) -> web.Response:
+    try:
+        return _html(pages.search_page(load_stock().search(request.query), request.query))
+    except BadSearch as error:
+        return _html(pages.error_page(str(error)), status=400)
+
+
+async def _item(request: web.Request) -> web.Response:
+    diamond = load_stock().by_id.get(int(request.match_info["id"]))
+    if diamond is None:
+        return _html(pages.error_page("We have no such diamond."), status=404)
+    return _html(pages.item_page(diamond))
+
+
+async def _asset(request: web.Request) -> web.Response:
+    body = _FILES.joinpath(request.path.lstrip("/")).read_bytes()
+    return web.Response(body=body, content_type=_ASSETS[request.path])
+
+
+def _html(text: str, status: int = 200) -> web.Response:
+    headers = {"Content-Security-Policy": _POLICY}
+    return web.Response(text=text, status=status, content_type="text/html", headers=headers)

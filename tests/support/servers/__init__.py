@@ -1,0 +1,11 @@
+"""Real third-party search servers over the diamonds, as context managers that listen on loopback.
+
+Each is installed on first use into the git-ignored `.cache/servers`, apart from Rerank's own packages.
+"""
+
+from tests.support.servers.datasette import datasette, diamonds_database
+from tests.support.servers.instantsearch import instantsearch
+from tests.support.servers.json_server import json_server
+from tests.support.servers.launch import diamonds
+
+__all__ = ["datasette", "diamonds", "diamonds_database", "instantsearch", "json_server"]
