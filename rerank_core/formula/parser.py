@@ -1,0 +1,212 @@
+"""Reads a formula's text into a tree. The text is never run as Python.
+
+sum     = product { ("+" | "-") product }
+product = signed { ("*" | "/") signed }
+signed  = ("+" | "-") signed | atom [ "^" signed ]
+atom    = number | field | function "(" sum { "," sum } ")" | "(" sum ")"
+"""
+
+import difflib
+import math
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+from rerank_core.formula.errors import FormulaError
+from rerank_core.formula.operations import (
+    FUNCTIONS_OF_MANY,
+    FUNCTIONS_OF_ONE,
+    NEGATE,
+    OPERATORS,
+    SQUARE,
+    Operation,
+)
+from rerank_core.formula.tree import Applied, Node, Number, Variable
+
+MAX_LENGTH = 1000
+MAX_DEPTH = 32
+MAX_OPERATIONS = 200
+
+_FUNCTIONS = (*FUNCTIONS_OF_ONE, *FUNCTIONS_OF_MANY, "default")
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|\S)"
+)
+# What phones, word processors and other languages put in place of our signs.
+_SPELLINGS = {"−": "-", "–": "-", "×": "*", "·": "*", "÷": "/", "**": "^"}
+
+
+class _Token(NamedTuple):
+    kind: str | None
+    text: str
+    position: int
+
+
+class Parser:
+    def __init__(self, text: str, names: Collection[str]) -> None:
+        if len(text) > MAX_LENGTH:
+            raise FormulaError(f"A formula may be at most {MAX_LENGTH} characters long.", text, MAX_LENGTH)
+        self._text = text
+        self._names = names
+        self._tokens = [
+            _Token(match.lastgroup, _SPELLINGS.get(match[0], match[0]), match.start())
+            for match in _TOKEN.finditer(text)
+        ]
+        self._tokens.append(_Token("end", "", len(text)))
+        self._index = self._depth = self._operations = 0
+        self.used: list[str] = []
+        """The fields met, in order."""
+
+    def parse(self) -> Node:
+        first = self._next
+        if first.kind == "end":
+            raise self._error(f"The formula is empty. {self._offer()}", first)
+        tree = self._sum()
+        if self._next.kind != "end":
+            raise self._unexpected()
+        if not self.used:
+            raise self._error(f"The formula uses no field, so every row would tie. {self._offer()}", first)
+        return tree
+
+    @property
+    def _next(self) -> _Token:
+        return self._tokens[self._index]
+
+    def _take(self, *texts: str) -> _Token | None:
+        token = self._next
+        if token.text not in texts:
+            return None
+        self._index += 1
+        return token
+
+    def _sum(self) -> Node:
+        tree = self._product()
+        while token := self._take("+", "-"):
+            tree = self._apply(token, OPERATORS[token.text], tree, self._product())
+        return tree
+
+    def _product(self) -> Node:
+        tree = self._signed()
+        while token := self._take("*", "/"):
+            tree = self._apply(token, OPERATORS[token.text], tree, self._signed())
+        return tree
+
+    def _signed(self) -> Node:
+        if self._depth > MAX_DEPTH:
+            raise self._error(f"A formula may be nested at most {MAX_DEPTH} deep.", self._next)
+        self._depth += 1
+        if token := self._take("-"):
+            tree = self._apply(token, NEGATE, self._signed())
+        else:
+            tree = self._signed() if self._take("+") else self._power()
+        self._depth -= 1
+        return tree
+
+    def _power(self) -> Node:
+        base = self._atom()
+        if not (token := self._take("^")):
+            return base
+        exponent = self._signed()
+        if exponent == Number(2):
+            return self._apply(token, SQUARE, base)
+        return self._apply(token, OPERATORS["^"], base, exponent)
+
+    def _atom(self) -> Node:
+        token = self._next
+        if self._take("("):
+            tree = self._sum()
+            self._close(token)
+            return tree
+        if token.kind not in ("number", "name"):
+            found = "the formula ends" if token.kind == "end" else f"found {token.text!r}"
+            raise self._error(f"Expected a number, a field or '(' here, but {found}.", token)
+        self._index += 1
+        if token.kind == "number":
+            return self._number(token)
+        is_call = self._next.text == "(" and (token.text in _FUNCTIONS or token.text not in self._names)
+        return self._call(token) if is_call else self._field(token)
+
+    def _number(self, token: _Token) -> Node:
+        if not math.isfinite(number := float(token.text)):
+            raise self._error("This number is too large.", token)
+        return Number(number)
+
+    def _field(self, token: _Token) -> Node:
+        if token.text in self._names:
+            self.used.append(token.text)
+            return Variable(token.text)
+        if token.text in _FUNCTIONS:
+            raise self._error(f"{token.text} is a function: write {token.text}(...).", token)
+        raise self._unknown("field", token, self._names, self._offer())
+
+    def _call(self, name: _Token) -> Node:
+        if name.text not in _FUNCTIONS:
+            raise self._unknown("function", name, _FUNCTIONS, f"The functions are {', '.join(_FUNCTIONS)}.")
+        first, *others = self._arguments()
+        if name.text == "default":
+            if len(others) != 1 or not isinstance(first, Variable) or first.fallback:
+                raise self._error("default takes a field and a value, as in default(shipping, 0).", name)
+            return Variable(first.name, others[0])
+        if name.text in FUNCTIONS_OF_ONE:
+            if others:
+                raise self._error(f"{name.text} takes one value, not {len(others) + 1}.", name)
+            return self._apply(name, FUNCTIONS_OF_ONE[name.text], first)
+        if not others:
+            raise self._error(f"{name.text} takes two values or more, with commas between them.", name)
+        for other in others:
+            first = self._apply(name, FUNCTIONS_OF_MANY[name.text], first, other)
+        return first
+
+    def _arguments(self) -> list[Node]:
+        opening = self._next
+        self._index += 1
+        arguments = [self._sum()]
+        while self._take(","):
+            arguments.append(self._sum())
+        self._close(opening)
+        return arguments
+
+    def _close(self, opening: _Token) -> None:
+        if self._next.kind == "end":
+            raise self._error("This bracket is never closed.", opening)
+        if not self._take(")"):
+            raise self._unexpected()
+
+    def _apply(self, token: _Token, operation: Operation, *operands: Node) -> Node:
+        tree = Applied(operation, operands)
+        if all(isinstance(operand, Number) for operand in operands):
+            if (number := tree.value({})) is None:
+                raise self._error("This has no value: it is undefined, or too large.", token)
+            return Number(number)
+        self._operations += 1
+        if self._operations > MAX_OPERATIONS:
+            raise self._error(f"A formula may hold at most {MAX_OPERATIONS} operations.", token)
+        return tree
+
+    def _unexpected(self) -> FormulaError:
+        token = self._next
+        if token.text == ")":
+            return self._error("This bracket was never opened.", token)
+        if token.text == ",":
+            return self._error("Unexpected comma. Write numbers as in 1200.5.", token)
+        if token.kind == "sign" and token.text != "(":
+            return self._error(f"{token.text!r} means nothing here. The operators are + - * / ^.", token)
+        return self._error(f"Expected an operator, such as * or +, before {token.text!r}.", token)
+
+    def _unknown(self, kind: str, token: _Token, known: Collection[str], offer: str) -> FormulaError:
+        meant = _closest(token.text, known)
+        advice = f"Did you mean {meant!r}?" if meant else offer
+        return FormulaError(f"There is no {kind} {token.text!r}. {advice}", self._text, token.position, meant)
+
+    def _offer(self) -> str:
+        return f"The fields are {', '.join(self._names)}." if self._names else "This site has no fields."
+
+    def _error(self, message: str, token: _Token) -> FormulaError:
+        return FormulaError(message, self._text, token.position)
+
+
+def _closest(word: str, known: Collection[str]) -> str | None:
+    folded = {name.casefold(): name for name in known}
+    word = word.casefold()
+    alike = [name for name in folded if word == name] or [name for name in folded if word in name.split("_")]
+    alike = alike or difflib.get_close_matches(word, folded, n=1)
+    return folded[alike[0]] if alike else None
