@@ -80,6 +80,10 @@ class Field:
         """That many steps, as the very float that reading the number from a page would give."""
         return round(steps * self.step, self._decimals)
 
+    def shift(self, value: float, steps: int) -> float:
+        """A value moved by whole steps, without the floating-point dust that 0.1 + 0.2 leaves."""
+        return round(value + steps * self.step, self._decimals + 6)
+
     def floor(self, value: float) -> float:
         """The multiple of the step at or below a value."""
         steps = value / self.step

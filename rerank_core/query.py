@@ -67,3 +67,5 @@ class Scope:
     """A digest of what the headers say: language, currency, account."""
     label: str = field(default="", compare=False)
     """The search in words, for people. It holds nothing secret."""
+    profile: str = ""
+    """A digest of what is claimed about the site, so that a mended profile is trusted afresh."""

@@ -1,0 +1,104 @@
+"""Everything known of one scope. It holds facts and notes its changes; `rerank_core.proof` judges them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from math import inf
+
+from rerank_core.claims import Claim
+from rerank_core.index.records import Answer, Complete, Seen
+from rerank_core.index.rows import Rows
+from rerank_core.query import Query
+
+DOUBT_SECONDS = 7 * 24 * 3600
+"""How long a broken claim stays out of use. After that the site gets another chance."""
+
+
+@dataclass
+class Changes:
+    """What a store has yet to write. Whatever is named here and is no longer in the history is gone."""
+
+    rows: set[str] = field(default_factory=set)
+    boxes: set[Complete] = field(default_factory=set)
+    answers: set[Query] = field(default_factory=set)
+    doubts: set[Claim] = field(default_factory=set)
+
+
+class History:
+    def __init__(self) -> None:
+        self.revision = 0
+        """Goes up with every change."""
+        self.retractions = 0
+        """Goes up whenever something that was complete may no longer be."""
+        self.reset()
+
+    def reset(self) -> None:
+        """Become empty, as a store needs before it loads another process's version."""
+        self.rows = Rows()
+        self.boxes: dict[Complete, None] = {}  # a set that keeps its order
+        self.answers: dict[Query, Answer] = {}
+        self.doubts: dict[Claim, float] = {}
+        """When each claim was last seen to be broken. A store shares these among a site's scopes."""
+        self.stale_before = -inf
+        self.changes = Changes()
+        self._retract()
+
+    def put_row(self, seen: Seen) -> None:
+        self.rows.put(seen)
+        self.changes.rows.add(seen.row.id)
+        self.revision += 1
+
+    def remove_row(self, row_id: str) -> None:
+        self.rows.remove(row_id)
+        self.changes.rows.add(row_id)
+        self.revision += 1
+
+    def put_answer(self, answer: Answer) -> None:
+        self.answers[answer.query] = answer
+        self.changes.answers.add(answer.query)
+        self.revision += 1
+
+    def put_box(self, complete: Complete, replacing: Iterable[Complete] = ()) -> None:
+        """Add a box, in place of smaller ones that it makes needless."""
+        for old in replacing:
+            del self.boxes[old]
+            self.changes.boxes.add(old)
+        self.boxes[complete] = None
+        self.changes.boxes.add(complete)
+        self.revision += 1
+
+    def withdraw(self, boxes: Iterable[Complete], answers_before: float = inf) -> None:
+        """Take boxes back, with the answers that could bring them back."""
+        for complete in set(boxes):
+            del self.boxes[complete]
+            self.changes.boxes.add(complete)
+            for answer in list(self.answers.values()):
+                if answer.at < answers_before and answer.query.box.overlaps(complete.outer):
+                    self.put_answer(replace(answer, withdrawn=True))
+            self._retract()
+
+    def expire(self, before: float) -> None:
+        """Make all that is older stale at once: it goes on guiding, and proves nothing."""
+        self.stale_before = max(self.stale_before, before)
+        self._retract()
+
+    def doubt(self, claim: Claim, now: float) -> None:
+        if claim not in self.doubted(now):
+            self.doubts[claim] = now
+            self.changes.doubts.add(claim)
+            self._retract()
+
+    def doubted(self, when: float) -> frozenset[Claim]:
+        """The claims that nothing learnt at that time may rest on. A doubt reaches back without limit."""
+        return frozenset(claim for claim, at in self.doubts.items() if when < at + DOUBT_SECONDS)
+
+    def with_page_number(self, query: Query) -> Query:
+        """A query that has only a cursor, given the page that the cursor stands for if that is known."""
+        if query.page is None and query.cursor is not None:
+            for before, answer in self.answers.items():
+                if answer.next_cursor == query.cursor and replace(before, page=None) == query:
+                    return replace(query, page=(before.page or 0) + 1)
+        return query
+
+    def _retract(self) -> None:
+        self.retractions += 1
+        self.revision += 1

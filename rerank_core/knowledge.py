@@ -1,0 +1,198 @@
+"""What one search may rely on. An algorithm reads this, and nothing else, to choose its next queries."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rerank_core.box import ONLY_MISSING, Box
+from rerank_core.claims import Claim
+from rerank_core.formula import Formula
+from rerank_core.index.records import Answer, Complete, Seen
+from rerank_core.index.rows import Mask, Numbers, Rows
+from rerank_core.proof.absorb import Witness
+from rerank_core.proof.bounds import edge_of, has_bounds, possibly_inside, surely_inside, to_send, unsettled
+from rerank_core.proof.frontier import Frontier
+from rerank_core.proof.walk import Walk
+from rerank_core.query import Query, Sort
+
+
+@dataclass(frozen=True)
+class Matches:
+    """Some known rows that match the search, the best first and the unranked (NaN) last."""
+
+    rows: Rows
+    positions: NDArray[np.intp]
+    scores: Numbers
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def __getitem__(self, rank: int) -> Seen:
+        return self.rows.listed[int(self.positions[rank])]
+
+    @cached_property
+    def ranked(self) -> int:
+        """How many have a score."""
+        return int(np.count_nonzero(~np.isnan(self.scores)))
+
+    def column(self, name: str) -> Numbers:
+        return self.rows.column(name)[self.positions]
+
+    def inside(self, box: Box) -> Mask:
+        return self.rows.inside(box)[self.positions]
+
+    def score_at(self, place: int) -> float:
+        """The score of the row in that place, from 1; infinite while fewer are known."""
+        return float(self.scores[place - 1]) if place <= self.ranked else inf
+
+
+class Knowledge:
+    """A view of history for one formula and one set of the user's bounds. `update` brings it up to date."""
+
+    def __init__(self, witness: Witness, formula: Formula, own: Box) -> None:
+        self._witness, self.history = witness, witness.history
+        self.formula = formula
+        self.own = own
+        """The user's own bounds, as sent."""
+        self._revision = self._retractions = -1
+        self.update()
+
+    def view(self, *, formula: Formula | None = None, own: Box | None = None) -> "Knowledge":
+        """The same history under another formula or other bounds. The caller keeps it up to date."""
+        return Knowledge(self._witness, formula or self.formula, self.own if own is None else own)
+
+    def update(self) -> None:
+        if self._revision == self.history.revision:
+            return
+        if self._retractions != self.history.retractions:
+            self._start_afresh()
+        self._revision, self._retractions = self.history.revision, self.history.retractions
+        self._sort_rows()
+        for complete in self.history.boxes:
+            if complete not in self._considered:
+                self._considered.add(complete)
+                self._consider(complete)
+
+    # What an algorithm reads
+
+    def threshold(self, wanted: int) -> float:
+        """The score that an unknown row must beat to be among the rows wanted."""
+        return self.matches.score_at(wanted)
+
+    def open_boxes(self, threshold: float) -> list[Box]:
+        """Disjoint boxes, the best first, outside which no unknown row scores below the threshold."""
+        return self._unasked.below(threshold)
+
+    def query_for(self, box: Box, sort: Sort | None = None, *, unfiltered: bool = False) -> Query:
+        """Page 1 of the narrowest query that covers a box, with the user's bounds unless unfiltered."""
+        return Query(to_send(box, Box() if unfiltered else self.own, self.catalog), sort)
+
+    def reach(self, query: Query) -> Box:
+        """What a whole answer to a query would cover."""
+        edge = edge_of(query.box, self.own, self.catalog)
+        return edge.box if edge else surely_inside(query.box, self.catalog)
+
+    def walk(self, query: Query) -> Walk:
+        """The fresh pages of a query that are in hand. It has none if the query is yet to be asked."""
+        return Walk.of(query, self.history.answers, self.catalog, self.fresh_after)
+
+    def is_fresh(self, answer: Answer) -> bool:
+        return answer.at >= self.fresh_after and not answer.withdrawn
+
+    # What a search reads
+
+    def is_proven_below(self, threshold: float) -> bool:
+        """Whether every match that scores below the threshold is known."""
+        if self.obstacles & self._fatal or self.best_advert < threshold:
+            return False
+        return self._unproven.is_clear_below(threshold)
+
+    def _start_afresh(self) -> None:
+        self.catalog = self._witness.catalog
+        """The site as far as it is still trusted."""
+        self.fresh_after = self._witness.fresh_after
+        domain = Box({field.name: field.span for field in self.catalog.fields})
+        self.region = self._snapped(domain & possibly_inside(self.own, self.catalog))
+        """Where a match can lie. It has a span for every field."""
+        self._inner = surely_inside(self.own, self.catalog)
+        self.covered: list[Box] = []
+        """The boxes that need no more asking. It only grows, until `history.retractions` changes."""
+        self._considered: set[Complete] = set()
+
+        doubts = self._witness.doubts
+        # A row that passes the user's filter without showing a value lies outside every box.
+        self._fatal = frozenset(
+            claim
+            for claim in doubts
+            if claim.kind == "blank"
+            and claim.field in self.own.spans
+            and self.formula.bounds(self.region.with_span(claim.field, ONLY_MISSING))
+        )
+        self.obstacles: frozenset[Claim] = self._fatal | {
+            claim
+            for claim in doubts
+            if claim.kind == "single" or (claim.kind == "filter" and claim.field in self.own.spans)
+        }
+        """The doubts that no choice of queries gets round."""
+        self._unasked = Frontier(self.region, self.formula, self.catalog)
+        self._unproven = (
+            Frontier(self.region, self.formula, self.catalog) if self.obstacles else self._unasked
+        )
+
+    def _sort_rows(self) -> None:
+        rows = self.history.rows
+        scores = np.broadcast_to(
+            self.formula.scores({name: rows.column(name) for name in self.formula.fields}), len(rows)
+        )
+        fresh = rows.times >= self.fresh_after
+        matching = rows.inside(self._inner)
+        near = rows.inside(Box({name: self.region[name]._replace(missing=True) for name in self.own}))
+        adverts = near & rows.adverts
+        self._unsettled: list[tuple[Seen, Box]] = []
+        for position in np.flatnonzero(near & ~matching & ~adverts).tolist():
+            seen = rows.listed[position]
+            bounds = unsettled(seen, self.own, self._inner)
+            matching[position] = not bounds.spans
+            if bounds.spans and fresh[position]:
+                self._unsettled.append((seen, bounds))
+        self.best_advert = float(np.nanmin(scores[adverts & fresh], initial=inf))
+
+        def ordered(mask: Mask) -> Matches:
+            positions = np.flatnonzero(mask & ~adverts)
+            positions = positions[np.argsort(scores[positions], kind="stable")]
+            return Matches(rows, positions, scores[positions])
+
+        self.matches = ordered(matching & fresh)
+        self.stale = ordered(matching & ~fresh)
+        """Rows that matched once. They show where to ask, and prove nothing."""
+
+    def _consider(self, complete: Complete) -> None:
+        if complete.at < self.fresh_after:
+            return
+        doubts = self._witness.doubts_on(complete)
+        if not doubts <= self.obstacles:
+            return
+        box = self._usable_part(complete)
+        if box.is_empty or not self.region.overlaps(box):
+            return
+        self.covered.append(box)
+        self._unasked.cover(box)
+        if self.obstacles and not doubts:
+            self._unproven.cover(box)
+
+    def _usable_part(self, complete: Complete) -> Box:
+        """A box, less any rim in which it holds a row that may or may not pass the user's bounds."""
+        if complete.edge and has_bounds(self.own, complete.edge.bounds):
+            box, tested = complete.edge.box, complete.edge.bounds
+        else:
+            box, tested = complete.box, Box()
+        for seen, bounds in self._unsettled:
+            if box.holds(seen.row.values) and not has_bounds(tested, bounds):
+                box &= surely_inside(bounds, self.catalog)
+        return self._snapped(box)
+
+    def _snapped(self, box: Box) -> Box:
+        return Box({name: self.catalog[name].snap(span) for name, span in box.spans.items()})

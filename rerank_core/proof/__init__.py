@@ -1,0 +1,14 @@
+"""Why no better row can be missed.
+
+A box is complete when every match in it is known. The first h rows are proven when every point that
+scores below the h-th lies in a complete box: a better row would be such a point, so it would be known.
+
+All that decides this lives here, and no algorithm has a say in it. An algorithm only chooses what to
+ask, so a poor one costs requests and can never cause a false proof.
+
+- `bounds`: what to send so that a box is covered, and what a sent box covers.
+- `audit`: which rows of a page to believe, and which claims about the site it disproves.
+- `walk`: what a run of pages completes.
+- `absorb`: enters a page in history, and withdraws whatever it contradicts.
+- `frontier`: the part of a search that no complete box covers.
+"""
