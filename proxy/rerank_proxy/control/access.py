@@ -1,0 +1,64 @@
+"""How a program of the same user finds a running proxy, and proves that it may talk to it."""
+
+import json
+import secrets
+from dataclasses import dataclass
+from http.client import HTTPConnection, HTTPException
+from typing import Any
+
+import filelock
+import msgspec
+
+from rerank_proxy.home import Home, make_private_folder, write_private
+
+_TOKEN_BYTES = 24
+
+
+class Ports(msgspec.Struct, frozen=True):
+    proxy: int
+    control: int
+
+
+@dataclass(frozen=True)
+class Access:
+    home: Home
+
+    def token(self) -> str:
+        """The secret that outlasts restarts, so that a browser is paired once. Delete its file to revoke."""
+        path = self.home.path / "token"
+        if not path.exists() or len(path.read_bytes().strip()) < 2 * _TOKEN_BYTES:
+            make_private_folder(self.home.path)
+            with filelock.FileLock(path.with_suffix(".lock"), mode=0o600):
+                if not path.exists() or len(path.read_bytes().strip()) < 2 * _TOKEN_BYTES:
+                    write_private(path, secrets.token_hex(_TOKEN_BYTES).encode())
+        return path.read_text(errors="replace").strip()
+
+    def pairing_code(self, control_port: int) -> str:
+        """All that the extension needs, as one word to paste."""
+        return f"{control_port}-{self.token()}"
+
+    def publish(self, ports: Ports) -> None:
+        write_private(self.home.path / "ports.json", msgspec.json.encode(ports))
+
+    def running(self) -> Ports | None:
+        """The ports of this home's proxy, if it answers. What a killed one published misleads nobody."""
+        try:
+            ports = msgspec.json.decode((self.home.path / "ports.json").read_bytes(), type=Ports)
+            self.call(ports.control, "GET", "/api/state")
+        except (OSError, ValueError, msgspec.DecodeError):
+            return None
+        return ports
+
+    def call(self, control_port: int, method: str, path: str) -> Any:
+        """Ask the control API, and block until it answers. Raises OSError if it does not."""
+        connection = HTTPConnection("127.0.0.1", control_port, timeout=10)
+        try:
+            connection.request(method, path, headers={"Authorization": f"Bearer {self.token()}"})
+            response = connection.getresponse()
+            if response.status != 200:
+                raise ConnectionError(f"Port {control_port} answered with status {response.status}.")
+            return json.load(response)
+        except HTTPException as error:
+            raise ConnectionError(f"Port {control_port} is not Rerank's.") from error
+        finally:
+            connection.close()

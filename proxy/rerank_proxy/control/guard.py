@@ -1,0 +1,98 @@
+"""The door of the control server. Every request passes it, whether or not its route exists.
+
+Loopback is no protection here: a page loaded through the proxy can reach this port. So a request needs a
+secret that no page has, our own Host (against DNS rebinding), and no Origin but ours or an extension's.
+"""
+
+import contextlib
+import hmac
+import secrets
+from collections.abc import AsyncIterator
+
+import msgspec
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from rerank_proxy.errors import SiteError, UserError
+
+TOKEN = web.AppKey("token", str)
+TAB_KEY = web.AppKey("tab_key", str)
+"""A tab cannot send a header, so routes under `/cache/{key}/` take this instead. It lasts for one run."""
+
+_EXTENSIONS = ("chrome-extension://", "moz-extension://")
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+def guarded_app(token: str) -> web.Application:
+    app = web.Application(middlewares=[_guard, _explain_errors])
+    app[TOKEN], app[TAB_KEY] = token, secrets.token_urlsafe(24)
+    app.on_response_prepare.append(_add_headers)
+    return app
+
+
+@contextlib.asynccontextmanager
+async def listening(app: web.Application, port: int) -> AsyncIterator[int]:
+    """Serve on loopback, on any free port if this one is taken, and yield the port."""
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
+    await runner.setup()
+    try:
+        try:
+            await web.TCPSite(runner, "127.0.0.1", port).start()
+        except OSError:
+            await web.TCPSite(runner, "127.0.0.1", 0).start()
+        yield runner.addresses[0][1]
+    finally:
+        await runner.cleanup()
+
+
+def cache_link(app: web.Application, port: int) -> str:
+    return f"http://127.0.0.1:{port}/cache/{app[TAB_KEY]}/"
+
+
+def reply(value: object, status: int = 200) -> web.Response:
+    return web.Response(body=msgspec.json.encode(value), status=status, content_type="application/json")
+
+
+@web.middleware
+async def _guard(request: web.Request, handler: Handler) -> web.StreamResponse:
+    address = request.get_extra_info("sockname")
+    ours = {f"{name}:{address[1]}" for name in ("127.0.0.1", "localhost")} if address else set()
+    if request.headers.get("Host") not in ours:
+        return reply({"error": "This server answers only as 127.0.0.1."}, 403)
+    origin = request.headers.get("Origin")
+    if origin is not None and origin != f"http://{request.host}" and not origin.startswith(_EXTENSIONS):
+        return reply({"error": "Web pages may not use Rerank's control API."}, 403)
+    if not _knows_secret(request):
+        return reply({"error": "The token is missing or wrong, or this link has expired."}, 401)
+    return await handler(request)
+
+
+def _knows_secret(request: web.Request) -> bool:
+    if request.path.startswith("/cache/") and "key" in request.match_info:
+        given, secret = request.match_info["key"], request.app[TAB_KEY]
+    else:
+        given, secret = request.headers.get("Authorization", ""), f"Bearer {request.app[TOKEN]}"
+    return hmac.compare_digest(given.encode(errors="replace"), secret.encode())
+
+
+@web.middleware
+async def _explain_errors(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except (UserError, msgspec.DecodeError) as error:
+        return reply({"error": str(error)}, 400)
+    except SiteError as error:
+        return reply({"error": str(error)}, 502)
+    except web.HTTPClientError as error:
+        return reply({"error": error.text}, error.status)
+
+
+async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:
+    for name, value in _HEADERS.items():
+        response.headers.setdefault(name, value)
