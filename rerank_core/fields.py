@@ -9,9 +9,6 @@ from typing import Literal
 
 from rerank_core.box import Span
 
-# How far, in steps, floating-point error may carry a value off its multiple of the step.
-_ROUNDING = 1e-6
-
 
 @dataclass(frozen=True)
 class Field:
@@ -85,9 +82,12 @@ class Field:
         return round(value + steps * self.step, self._decimals + 6)
 
     def floor(self, value: float) -> float:
-        """The multiple of the step at or below a value."""
+        """The multiple of the step at or below a value, to the last bit: "just under 3" must give 2."""
         steps = value / self.step
-        return self.multiple(math.floor(steps + _ROUNDING)) if math.isfinite(steps) else value
+        if not abs(steps) < 2**50:  # infinite, or so large that floats no longer tell steps apart
+            return value
+        nearest = self.multiple(round(steps))
+        return nearest if nearest <= value else self.multiple(round(steps) - 1)
 
     def ceil(self, value: float) -> float:
         return -self.floor(-value) + 0.0
@@ -96,8 +96,8 @@ class Field:
         """The lowest value above this one that a row can have."""
         if not math.isfinite(value):
             return value
-        stepped = self.floor(value + self.step) if self.discrete else value
-        return max(stepped, math.nextafter(value, math.inf))
+        just_above = math.nextafter(value, math.inf)
+        return self.ceil(just_above) if self.discrete else just_above
 
     def below(self, value: float) -> float:
         return -self.above(-value) + 0.0

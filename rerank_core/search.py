@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from heapq import merge
 from itertools import islice
 from math import inf
@@ -72,13 +73,18 @@ class Search:
         self._clock = clock
         self._witness = Witness(history or History(), catalog, own, clock(), freshness)
         self._knowledge = Knowledge(self._witness, formula, own)
-        self._algorithm = (algorithm or _default_planner)(self._knowledge)
+        self._make_algorithm = algorithm or _default_planner
         self._asked: Counter[Query] = Counter()
 
     @property
     def knowledge(self) -> Knowledge:
         self._knowledge.update()
         return self._knowledge
+
+    @cached_property
+    def _algorithm(self) -> Algorithm:
+        # Made on first use, since history alone answers many searches.
+        return self._make_algorithm(self._knowledge)
 
     @property
     def doubts(self) -> list[Claim]:
