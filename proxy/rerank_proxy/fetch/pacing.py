@@ -1,0 +1,163 @@
+"""Keeps to a site's limits across tabs and processes, through one small file for each site.
+
+The files are apart from the store, so that clearing history lifts no pause.
+"""
+
+import asyncio
+import contextlib
+import logging
+import os
+import time
+from collections import Counter
+from collections.abc import AsyncIterator, Iterator
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple, Protocol
+from urllib.parse import quote
+
+import filelock
+import msgspec
+
+from rerank_proxy.fetch.allowance import Allowance
+from rerank_proxy.fetch.refusals import Stopped
+from rerank_proxy.home import make_private_folder
+
+_POLL_SECONDS = 0.02
+_LOCK_SECONDS = 1
+
+log = logging.getLogger(__name__)
+
+
+class Limits(Protocol):
+    @property
+    def per_second(self) -> float: ...
+    @property
+    def burst(self) -> int: ...
+    @property
+    def parallel(self) -> int: ...
+    @property
+    def per_day(self) -> int: ...
+
+
+class Pause(NamedTuple):
+    until: float
+    reason: str
+    stepped_aside: bool = False
+    """The site refused the user's own request, so its traffic is left alone altogether."""
+
+    def __str__(self) -> str:
+        far = self.until - time.time() > 20 * 3600
+        moment = time.strftime("%d %B, %H:%M" if far else "%H:%M", time.localtime(self.until + 59))
+        return f"{self.reason}, so Rerank waits until {moment}"
+
+
+class _Ledger(msgspec.Struct):
+    owed: float = 0
+    """Recent requests, which drain away at the site's rate. A burst may pile up, and no more."""
+    owed_at: float = 0
+    day: str = ""
+    today: int = 0
+    pause: Pause | None = None
+
+
+class Pacer:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        # Where the disk fails, this process still keeps to the limits by itself.
+        self._unsaved: dict[str, _Ledger] = {}
+        self._in_flight: Counter[str] = Counter()
+
+    def paused(self, site: str) -> Pause | None:
+        pause = self._read(site).pause
+        return pause if pause and pause.until > time.time() else None
+
+    def pause(self, site: str, pause: Pause) -> None:
+        with self._editing(site) as ledger:
+            old = self.paused(site) or pause
+            ledger.pause = max(pause, old)._replace(stepped_aside=pause.stepped_aside or old.stepped_aside)
+
+    @contextlib.asynccontextmanager
+    async def turn(self, site: str, limits: Limits, allowance: Allowance) -> AsyncIterator[None]:
+        """Wait until one request may go, and hold its place while it is under way. Raises Stopped."""
+        while True:
+            allowance.check()
+            with self._place(site, limits.parallel) as has_place:
+                delay = self._take(site, limits, allowance) if has_place else _POLL_SECONDS
+                if not delay:
+                    yield
+                    return
+            await asyncio.sleep(delay)
+
+    def _take(self, site: str, limits: Limits, allowance: Allowance) -> float:
+        """Count one request and return 0, or return how long to wait before trying again."""
+        with self._editing(site) as ledger:
+            now, today = time.time(), date.today().isoformat()
+            if ledger.pause and ledger.pause.until > now:
+                raise Stopped(str(ledger.pause))
+            if ledger.day != today:
+                ledger.day, ledger.today = today, 0
+            if ledger.today >= limits.per_day and not allowance.beyond_daily_cap:
+                raise Stopped(f"today's limit of {limits.per_day:,} requests to this site is reached")
+            drained = max(0, now - ledger.owed_at) * limits.per_second
+            ledger.owed, ledger.owed_at = max(0, ledger.owed - drained), now
+            if ledger.owed + 1 > limits.burst:
+                return (ledger.owed + 1 - limits.burst) / limits.per_second
+            ledger.owed += 1
+            ledger.today += 1
+            allowance.spend()
+            return 0
+
+    @contextlib.contextmanager
+    def _place(self, site: str, parallel: int) -> Iterator[bool]:
+        """One of a site's places is a file lock, which the system frees even if its holder is killed."""
+        with contextlib.ExitStack() as held:
+            has_place = self._in_flight[site] < parallel and any(
+                self._lock(held, self._path(site, f"place{number}"), 0) for number in range(parallel)
+            )
+            self._in_flight[site] += has_place
+            try:
+                yield has_place
+            finally:
+                self._in_flight[site] -= has_place
+
+    @contextlib.contextmanager
+    def _editing(self, site: str) -> Iterator[_Ledger]:
+        with contextlib.ExitStack() as held:
+            self._lock(held, self._path(site, "lock"), _LOCK_SECONDS)
+            ledger = self._read(site)
+            yield ledger
+            self._write(site, ledger)
+
+    def _lock(self, held: contextlib.ExitStack, path: Path, seconds: float) -> bool:
+        """False if another holds the lock. One that cannot be made at all holds nobody back."""
+        try:
+            make_private_folder(self._folder)
+            held.enter_context(filelock.FileLock(path, mode=0o600).acquire(seconds, poll_interval=0.001))
+        except filelock.Timeout:
+            return False
+        except OSError:
+            pass
+        return True
+
+    def _read(self, site: str) -> _Ledger:
+        try:
+            saved = self._unsaved.get(site)
+            return saved or msgspec.json.decode(self._path(site, "json").read_bytes(), type=_Ledger)
+        except (OSError, msgspec.DecodeError):
+            return _Ledger()
+
+    def _write(self, site: str, ledger: _Ledger) -> None:
+        # Not synced to the disk: this runs for every request, and losing it costs one burst at most.
+        draft = self._path(site, "draft")
+        try:
+            with open(draft, "wb", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
+                file.write(msgspec.json.encode(ledger))
+            draft.replace(self._path(site, "json"))
+            self._unsaved.pop(site, None)
+        except OSError as error:
+            if site not in self._unsaved:
+                log.warning("Cannot write in %s: %s. Limits hold for now.", self._folder, error.strerror)
+            self._unsaved[site] = ledger
+
+    def _path(self, site: str, kind: str) -> Path:
+        return self._folder / f"{quote(site, safe='')}.{kind}"

@@ -1,0 +1,68 @@
+"""Tells when a site wants us to stop, and for how long."""
+
+import re
+import time
+from datetime import UTC
+from email.utils import parsedate_to_datetime
+
+from rerank_proxy.errors import SiteError
+from rerank_proxy.messages import Response, header
+
+PAUSE_SECONDS = 10 * 60
+"""How long to keep away from a site that refuses and does not say for how long."""
+_LONGEST_PAUSE_SECONDS = 366 * 24 * 3600
+
+_REFUSING_STATUSES = frozenset({401, 403, 418, 451, 999})
+_CHALLENGE_HEADERS = ("cf-mitigated", "x-amzn-waf-action")
+_CHALLENGE_WORDS = re.compile(
+    rb"captcha|challenge|are you (a )?(human|robot)|you are (a )?human|not a robot|kein roboter"
+    rb"|unusual traffic|access denied|just a moment|checking your browser|pardon our interruption",
+    re.IGNORECASE,
+)
+
+
+class Stopped(SiteError):
+    """A request was not sent, because of a budget, a pause or the user's leaving."""
+
+
+class Refused(SiteError):
+    def __init__(self, reason: str, seconds: float, *, suspects_robot: bool = False) -> None:
+        super().__init__(reason)
+        self.seconds = seconds
+        self.suspects_robot = suspects_robot
+
+
+def refusal(response: Response) -> Refused | None:
+    """Whether a response that is not a results page is the site saying no."""
+    asked = retry_after(header(response.headers, "Retry-After"), header(response.headers, "Date"))
+    seconds = PAUSE_SECONDS if asked is None else asked
+    if response.status == 429:
+        return Refused("the site asked for fewer requests (429)", seconds)
+    is_challenge = any(header(response.headers, name) for name in _CHALLENGE_HEADERS)
+    if is_challenge or _CHALLENGE_WORDS.search(response.body):
+        return Refused("the site asked for proof of a human", seconds, suspects_robot=True)
+    if response.status in _REFUSING_STATUSES:
+        reason = f"the site refused a request ({response.status})"
+        return Refused(reason, seconds, suspects_robot=response.status != 401 and asked is None)
+    if asked:
+        return Refused(f"the site asked for a break ({response.status})", asked)
+    return None
+
+
+def retry_after(value: str | None, date: str | None = None) -> float | None:
+    """The seconds that a Retry-After header asks for. A date is read by the site's own clock."""
+    if value is None:
+        return None
+    if re.fullmatch(r"[0-9]+(\.[0-9]+)?", value.strip()):
+        return min(float(value), _LONGEST_PAUSE_SECONDS)
+    if (until := _moment(value)) is None:
+        return None
+    return min(max(0, until - (_moment(date) or time.time())), _LONGEST_PAUSE_SECONDS)
+
+
+def _moment(text: str | None) -> float | None:
+    try:
+        moment = parsedate_to_datetime(text or "")
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    except (ValueError, OverflowError):
+        return None
