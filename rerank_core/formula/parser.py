@@ -63,8 +63,6 @@ class Parser:
         tree = self._sum()
         if self._next.kind != "end":
             raise self._unexpected()
-        if not self.used:
-            raise self._error(f"The formula uses no field, so every row would tie. {self._offer()}", first)
         return tree
 
     @property

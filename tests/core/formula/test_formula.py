@@ -40,7 +40,7 @@ def combine(parts):
 
 
 leaves = st.sampled_from([*"abcabc", "0", "1", "2", "3", "0.5", "(-1)", "(-2)", "0.1", "1e300"])
-formulas = st.recursive(leaves, combine, max_leaves=6).map(parse_or_none).filter(bool)
+formulas = st.recursive(leaves, combine, max_leaves=6).map(parse_or_none).filter(lambda f: f and f.fields)
 VALUES = {
     "a": st.integers(-4, 4).map(float) | st.integers(-(10**6), 10**6).map(float),
     "b": st.integers(-30, 30).map(FIELDS["b"].multiple),

@@ -44,7 +44,6 @@ def test_lists_each_field_once():
         ("weight", 0, "The fields are price, carat", None),
         ("sqr(price)", 0, "no function", "sqrt"),
         ("  ", 2, "empty", None),
-        ("1 + 2", 0, "no field", None),
         ("price +", 7, "formula ends", None),
         ("2 price", 2, "operator", None),
         ("price (1 + carat)", 6, "operator", None),

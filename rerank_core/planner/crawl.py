@@ -1,0 +1,128 @@
+"""Completes boxes by the plain method, which needs no estimate: ask, and on too many rows page or cut.
+
+It is the answer to ties and to every awkward site, and it ends. Each query that it names was never asked,
+and either completes its box or is followed by narrower ones. Where neither a page nor a cut is left, it
+names nothing.
+"""
+
+from collections.abc import Iterable, Iterator
+from math import ceil, inf
+
+import numpy as np
+
+from rerank_core.box import Box, Span
+from rerank_core.index.records import Answer
+from rerank_core.knowledge import Knowledge
+from rerank_core.planner.cuts import cut, without_missing
+from rerank_core.proof.frontier import subtract
+from rerank_core.proof.walk import Walk
+from rerank_core.query import Query
+
+PAGES_BEFORE_CUT = 3  # a cut costs two requests at the least, and its parts seldom fill their pages
+MOST_BOXES = 400  # looked at in one call; a site whose filters separate nothing could offer millions
+
+
+class Crawler:
+    def __init__(self, knowledge: Knowledge) -> None:
+        self._knowledge = knowledge
+
+    def queries(self, boxes: Iterable[Box], threshold: float = inf) -> Iterator[Query]:
+        """Distinct queries towards completing all of these boxes that scores below the threshold."""
+        named: set[Query] = set()
+        waiting = list(boxes)[::-1]
+        for _ in range(MOST_BOXES + len(waiting)):
+            if not waiting:
+                return
+            box = self._knowledge.formula.clip(waiting.pop(), threshold, self._knowledge.catalog.by_name)
+            step = [] if box is None else self._step(box)
+            if not isinstance(step, Query):
+                waiting += sorted(step, key=self._best_score)[::-1]
+            elif step not in named:
+                named.add(step)
+                yield step
+
+    def _step(self, box: Box) -> Query | list[Box]:
+        """The query to ask for a box, or else the parts to look at in its place."""
+        knowledge = self._knowledge
+        walk = knowledge.walk(knowledge.query_for(box))
+        if not walk.pages and not overflows(walk.query, knowledge):
+            return walk.query
+        if walk.is_whole or (walk.pages and _says_nothing(walk.pages[-1], knowledge)):
+            return []
+        next_page = walk.next_query if knowledge.catalog.paging else None
+        if next_page and self._is_worth_paging(box, walk):
+            return next_page
+        if not knowledge.catalog.paging and (jam := self._jam(box)):
+            return list(subtract(box, jam, knowledge.catalog))
+        parts = without_missing(box, knowledge.formula.fields, knowledge) or cut(box, knowledge)
+        if parts or next_page or self._is_tie(box):
+            return parts or next_page or []
+        # No proof is left to be had here, but the rows that have every field can still be searched.
+        return without_missing(box, tuple(knowledge.catalog.by_name), knowledge)[:1] or walk.next_query or []
+
+    def _is_worth_paging(self, box: Box, walk: Walk) -> bool:
+        catalog = self._knowledge.catalog
+        total = walk.pages[-1].total if walk.pages else None
+        if walk.repeats or any(page.flawed for page in walk.pages):
+            return False
+        if total is None:
+            return self._is_tie(box)
+        if catalog.depth is not None and total >= catalog.depth:
+            return False
+        return self._is_tie(box) or ceil(total / catalog.page_size) - len(walk.pages) <= PAGES_BEFORE_CUT
+
+    def _is_tie(self, box: Box) -> bool:
+        """Whether no filter narrows the score, so that every row of the box has to be seen."""
+        catalog = self._knowledge.catalog
+        return all(
+            not catalog[name].filter or box[name].high - box[name].low < catalog[name].step
+            for name in self._knowledge.formula.fields
+        )
+
+    def _jam(self, box: Box) -> Box | None:
+        """The surroundings of more than a page of rows that are alike on every filter, if there are such."""
+        knowledge = self._knowledge
+        names = [
+            field.name for field in knowledge.catalog.fields if field.filter and not box[field.name].missing
+        ]
+        inside = knowledge.matches.inside(knowledge.query_for(box).box)
+        if not names or not inside.any():
+            return None
+        rows = np.column_stack([knowledge.matches.column(name)[inside] for name in names])
+        points, counts = np.unique(rows, axis=0, return_counts=True)
+        values = zip(names, points[counts.argmax()].tolist(), strict=True)
+        point = Box({name: Span(value, value) for name, value in values})
+        narrowest = knowledge.query_for(point)
+        if counts.max() < knowledge.catalog.page_size or not overflows(narrowest, knowledge):
+            return None
+        jam = Box({name: narrowest.box[name] for name in names})
+        return jam if jam.overlaps(box) else None
+
+    def _best_score(self, box: Box) -> float:
+        bounds = self._knowledge.formula.bounds(box)
+        return bounds[0] if bounds else inf
+
+
+def overflows(query: Query, knowledge: Knowledge) -> bool:
+    """Whether it is already known that a query has more matches than one page holds."""
+    size = knowledge.catalog.page_size
+    if np.count_nonzero(knowledge.matches.inside(knowledge.reach(query))) > size:
+        return True
+    return any(
+        has_more(answer)
+        and len(answer.ids) >= size
+        and knowledge.is_fresh(answer)
+        and query.box.covers(asked.box)
+        for asked, answer in knowledge.history.answers.items()
+    )
+
+
+def has_more(answer: Answer) -> bool:
+    """Whether the query of this answer has matches that are not on this page."""
+    return bool(answer.more) or (answer.total or 0) > len(answer.ids)
+
+
+def _says_nothing(answer: Answer, knowledge: Knowledge) -> bool:
+    """A short page with no word on whether more follow. A narrower query would prove no more."""
+    is_short = len(answer.ids) + len(answer.unclear_ids) + answer.strays < knowledge.catalog.page_size
+    return is_short and answer.more is None and answer.total is None
