@@ -1,0 +1,32 @@
+"""History on disk, in LMDB with msgpack values. `docs/store-format.md` describes every record.
+
+Two rules keep a stored proof true. A scope's rows, boxes and answers change together or not at all.
+And whatever removes a row removes every box that held it and every answer that named it.
+
+- `file`: the lock, transactions, and what is done with a damaged or a newer file.
+- `codec`: each record as plain msgpack.
+- `histories`, `markup`, `notes`: reading and writing the tables.
+- `eviction`: the size cap, the retention period and clearing.
+- `check`: a full reading, in search of faults.
+- `store`: the public face, which keeps histories in memory and outlives a failing disk.
+"""
+
+from rerank_core.index.store.errors import DamagedStoreError, NewerFormatError, StoreError
+from rerank_core.index.store.eviction import Limits
+from rerank_core.index.store.file import FORMAT
+from rerank_core.index.store.notes import PastSearch, SentRequest
+from rerank_core.index.store.store import Snapshot, Store
+from rerank_core.index.store.summary import ScopeSummary
+
+__all__ = [
+    "FORMAT",
+    "DamagedStoreError",
+    "Limits",
+    "NewerFormatError",
+    "PastSearch",
+    "ScopeSummary",
+    "SentRequest",
+    "Snapshot",
+    "Store",
+    "StoreError",
+]

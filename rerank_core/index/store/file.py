@@ -1,0 +1,206 @@
+"""The LMDB file, opened for one transaction at a time under a lock file.
+
+Opening takes a fraction of a millisecond, and buys much. No process keeps the file mapped, so it can be
+swapped for a clean copy or moved aside at any time, and its pages never count as a proxy's memory. And a
+wait for our lock can time out, which a wait for LMDB's own cannot.
+"""
+
+import contextlib
+import os
+import threading
+import time
+from collections.abc import Iterator
+from itertools import count, islice
+from pathlib import Path
+from typing import Any
+
+import filelock
+import lmdb
+
+from rerank_core.index.store.codec import pack, unpack
+from rerank_core.index.store.errors import DamagedStoreError, NewerFormatError, StoreError
+from rerank_core.index.store.tables import TABLE_NAMES, Table, Tables
+
+FORMAT = 1
+
+_ROOM_TO_GROW = 2**30
+_COPIED_AT_ONCE = 20_000
+_SIGNS_OF_DAMAGE = (
+    lmdb.CorruptedError,
+    lmdb.InvalidError,
+    lmdb.PageNotFoundError,
+    lmdb.NotFoundError,
+    lmdb.IncompatibleError,
+    lmdb.CursorFullError,
+    lmdb.BadTxnError,
+    lmdb.PanicError,
+)
+
+
+class StoreFile:
+    def __init__(self, folder: Path, patience: float) -> None:
+        self.folder = folder
+        self.path = folder / "data.mdb"
+        self._draft = folder / "draft.mdb"
+        self._patience = patience
+        self._timed_out = False
+        self._threads = threading.RLock()
+        self._processes = filelock.FileLock(folder / "lock", mode=0o600, thread_local=False)
+
+    @property
+    def size(self) -> int:
+        try:
+            return self.path.stat().st_size
+        except (FileNotFoundError, NotADirectoryError):
+            return 0
+
+    @property
+    def set_aside(self) -> list[Path]:
+        """Damaged files that were once the store."""
+        return sorted(self.folder.glob("damaged-*.mdb"))
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep every other thread and process out. It may be entered again by the thread that holds it."""
+        with self._threads:
+            with self._explained():
+                for folder in reversed([self.folder, *self.folder.parents]):
+                    if not folder.exists():
+                        folder.mkdir(mode=0o700, exist_ok=True)
+                # Whoever kept us waiting in vain may be suspended, and is not waited for twice.
+                patience, self._timed_out = 0 if self._timed_out else self._patience, True
+                self._processes.acquire(timeout=patience, poll_interval=0.002)
+                self._timed_out = False
+            try:
+                yield
+            finally:
+                self._processes.release()
+
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[Tables]:
+        """Reading creates nothing, and works in a folder that cannot be written."""
+        with self._threads, self._explained(), contextlib.ExitStack() as stack:
+            exists = self.size > 0
+            if exists and os.access(self.folder, os.W_OK):
+                stack.enter_context(self.locked())
+                exists = self.size > 0
+            yield stack.enter_context(_transaction(self.path, write=False)) if exists else _NOTHING
+
+    @contextlib.contextmanager
+    def writing(self) -> Iterator[Tables]:
+        with self.locked(), self._explained(), _transaction(self.path, write=True) as tables:
+            yield tables
+
+    def rewrite(self) -> None:
+        """Swap in a copy that holds the live records and nothing else.
+
+        LMDB's own compacting copy will not do: it takes pages whole, with what deleted records left in them.
+        """
+        with self.locked(), self._explained():
+            self._draft.unlink(missing_ok=True)
+            if not self.size:
+                return
+            try:
+                self._draft.touch(mode=0o600)
+                with _transaction(self.path, write=False) as old:
+                    for name in TABLE_NAMES:
+                        self._copy_to_draft(name, getattr(old, name))
+                with self._draft.open("ab") as draft:
+                    os.fsync(draft.fileno())
+                self._draft.replace(self.path)
+            finally:
+                self._draft.unlink(missing_ok=True)
+
+    def delete(self) -> None:
+        """Remove every file that holds history. This needs no room on the disk."""
+        with self.locked(), self._explained():
+            for path in (self.path, self._draft, *self.set_aside):
+                path.unlink(missing_ok=True)
+
+    def move_aside(self) -> Path:
+        with self.locked(), self._explained():
+            stamp = time.strftime("%Y%m%d-%H%M%S")
+            names = (self.folder / f"damaged-{stamp}-{number}.mdb" for number in count(1))
+            return self.path.rename(next(name for name in names if not name.exists()))
+
+    def _copy_to_draft(self, name: str, table: Table) -> None:
+        items = table.items()
+        while batch := list(islice(items, _COPIED_AT_ONCE)):
+            with _transaction(self._draft, write=True, sync=False) as new:
+                getattr(new, name).append(batch)  # the format is there already, and is passed over
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except filelock.Timeout as error:
+            raise StoreError(f"Another program is holding the history in {self.folder}.") from error
+        except lmdb.VersionMismatchError as error:
+            raise _newer(self.path, "a newer version of LMDB") from error
+        except _SIGNS_OF_DAMAGE as error:
+            raise DamagedStoreError(f"LMDB cannot read it ({_cause(error)})") from error
+        except (lmdb.Error, OSError) as error:
+            raise StoreError(f"Cannot use the history in {self.folder}: {_cause(error)}.") from error
+
+
+_NOTHING = Tables(*(Table() for _ in TABLE_NAMES))
+
+
+@contextlib.contextmanager
+def _transaction(path: Path, *, write: bool, sync: bool = True) -> Iterator[Tables]:
+    size = path.stat().st_size if path.exists() else 0
+    with lmdb.open(
+        str(path),
+        subdir=False,
+        readonly=not write,
+        lock=False,
+        mode=0o600,
+        max_dbs=len(TABLE_NAMES),
+        map_size=2 * size + _ROOM_TO_GROW if write else size,
+        sync=sync,
+        metasync=False,  # a power cut may lose the last transaction, and cannot break the file
+    ) as environment:
+        # Touching a mapped page beyond the end of the file would kill the process.
+        if path.stat().st_size < _extent(environment):
+            raise DamagedStoreError("its end is cut off")
+        is_new = not environment.stat()["entries"]
+        if is_new and not write:
+            yield _NOTHING
+            return
+        with environment.begin(write=write) as transaction:
+
+            def table(name: str) -> Table:
+                return Table(transaction, environment.open_db(name.encode(), transaction, create=is_new))
+
+            if is_new:
+                table("meta").put(b"format", pack(FORMAT))
+            _require_our_format(table("meta"), path)
+            yield Tables(*map(table, TABLE_NAMES))
+        # LMDB does not write last pages that it has freed again, which would look like a cut.
+        if write and path.stat().st_size < _extent(environment):
+            os.truncate(path, _extent(environment))
+
+
+def _extent(environment: Any) -> int:
+    return int((environment.info()["last_pgno"] + 1) * environment.stat()["psize"])
+
+
+def _require_our_format(meta: Table, path: Path) -> None:
+    found = unpack(meta.get(b"format") or b"", int)
+    if found > FORMAT:
+        raise _newer(path, f"format {found}")
+    if found != FORMAT:
+        raise DamagedStoreError(f"there is no format {found}")
+
+
+def _newer(path: Path, what: str) -> NewerFormatError:
+    return NewerFormatError(
+        f"The history in {path.parent} needs {what}: a newer Rerank wrote it, and this one reads format "
+        f"{FORMAT}. It was left untouched. Upgrade Rerank, or move that folder away to start afresh."
+    )
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror
+    return str(error).rpartition(": ")[2]

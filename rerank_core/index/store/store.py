@@ -1,0 +1,328 @@
+"""The store as its users see it.
+
+The calls that browsing makes never raise: if the disk fails, history goes on in memory, with one warning,
+and is written once it can be. The calls that inspect or clear the store raise `StoreError`.
+"""
+
+import contextlib
+import logging
+import os
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from math import inf
+from pathlib import Path
+from typing import Self, TypeVar
+
+from rerank_core.claims import Claim
+from rerank_core.fields import Catalog
+from rerank_core.index.history import History
+from rerank_core.index.store import codec, eviction, histories, notes
+from rerank_core.index.store.errors import DamagedStoreError, NewerFormatError, StoreError
+from rerank_core.index.store.eviction import Limits
+from rerank_core.index.store.file import StoreFile
+from rerank_core.index.store.markup import Markup
+from rerank_core.index.store.memory import Memory
+from rerank_core.index.store.notes import PastSearch, SentRequest
+from rerank_core.index.store.summary import ScopeSummary, all_summaries, get_summary
+from rerank_core.index.store.tables import Tables
+from rerank_core.query import Query, Scope
+
+_Result = TypeVar("_Result")
+
+_SWEEP_EVERY_SECONDS = 600
+_SWEEP_SECONDS = 0.05
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A private copy of all that is stored about a scope, markup apart."""
+
+    summary: ScopeSummary
+    history: History
+    catalog: Catalog | None
+    """None if no search was noted."""
+    searches: list[PastSearch]
+    """The latest first."""
+
+
+class Store:
+    """History in a folder, which any number of threads and processes may share.
+
+    With `limits`, it evicts as it is written to. `patience` is how long it waits for another process.
+    Raises `NewerFormatError` if a later version wrote the store.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        limits: Callable[[], Limits] | None = None,
+        warn: Callable[[str], None] = log.warning,
+        clock: Callable[[], float] = time.time,
+        patience: float = 10,
+    ) -> None:
+        self._file = StoreFile(Path(path), patience)
+        self._limits, self._warn, self._clock = limits, warn, clock
+        self._threads = threading.RLock()
+        self._memory = Memory()
+        self._unsaved_doubts: defaultdict[bytes, dict[Claim, float]] = defaultdict(dict)
+        self._waiting_notes: list[Callable[[Tables], None]] | None = None
+        self._next_sweep = -inf
+        self.trouble: str | None = None
+        """Why history is not being saved, for as long as it is not."""
+        with self._tolerating(but=NewerFormatError):
+            self._read(lambda tables: None)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._memory = Memory()  # no file stays open between calls
+
+    # Browsing
+
+    def history(self, scope: Scope) -> History:
+        """A scope's history, up to date. It is the same object for as long as anyone holds it."""
+        with self._threads:
+            history = self._memory.find(scope) or History()
+            with self._tolerating():
+                self._read(lambda tables: self._refresh(tables, scope, history))
+            _take_doubts(history, self._unsaved_doubts.get(codec.doubts_key(scope), {}))
+            self._memory.keep(scope, history)
+            return history
+
+    @contextlib.contextmanager
+    def editing(self, scope: Scope) -> Iterator[History]:
+        """Change a history while no one else can. All the changes are saved, or none.
+
+        Notes that are made inside share the one write.
+        """
+        with self._threads, contextlib.ExitStack() as stack:
+            with self._tolerating():
+                stack.enter_context(self._file.locked())
+            history = self.history(scope)
+            outer, self._waiting_notes = self._waiting_notes, []
+            try:
+                yield history
+            except BaseException:
+                history.reset()  # it may be half changed
+                self._memory.loaded_at.pop(history, None)
+                raise
+            finally:
+                waiting, self._waiting_notes = self._waiting_notes, outer
+            with self._tolerating():
+                self._save(scope, history, waiting)
+            self._memory.keep(scope, history)
+
+    def markup(self, scope: Scope, ids: Iterable[str]) -> dict[str, bytes]:
+        """The markup of those of these rows that have any."""
+        wanted, found = list(ids), {}
+        with self._threads:
+            with self._tolerating():
+                found = self._read(lambda tables: Markup(tables.markup, codec.scope_key(scope)).get(wanted))
+            if history := self._memory.find(scope):
+                unsaved = (history.rows[row_id].row for row_id in wanted if row_id in history.rows)
+                found |= {row.id: row.markup for row in unsaved if row.markup}
+        return found
+
+    def note_search(
+        self,
+        scope: Scope,
+        catalog: Catalog,
+        query: Query,
+        formula: str | None = None,
+        requests_spent: int = 0,
+        *,
+        wanted: int = 0,
+        exact: bool = False,
+    ) -> None:
+        """Note a run that has ended, and the requests that it took beyond the user's own."""
+        search = PastSearch(query.box, formula, wanted, self._clock(), requests_spent, exact)
+        self._note(lambda tables: notes.add_search(tables, scope, catalog, search))
+
+    def note_request(self, scope: Scope, query: Query, outcome: str, at: float | None = None) -> None:
+        """Note a request sent on the user's behalf. The outcome is a few words, such as "30 rows"."""
+        sent_at = self._clock() if at is None else at
+        self._note(lambda tables: notes.add_request(tables, scope, query, outcome, sent_at))
+
+    def sweep(self, seconds: float = _SWEEP_SECONDS) -> bool:
+        """Evict what is beyond the limits, for about that long. Returns whether nothing is left to do."""
+        if self._limits is None:
+            return True
+        limits, now, deadline = self._limits(), self._clock(), time.monotonic() + seconds
+
+        def evict(tables: Tables) -> bool:
+            return all(time.monotonic() < deadline for _ in eviction.sweep(tables, limits, now))
+
+        with self._threads, self._tolerating():
+            if self._file.size and not self._write(evict):
+                self._next_sweep = -inf
+                return False
+            self._next_sweep = now + _SWEEP_EVERY_SECONDS
+            if self._file.size > limits.bytes:
+                self._file.rewrite()
+        return True
+
+    # Inspecting
+
+    @property
+    def size(self) -> int:
+        """The bytes that the store takes on disk."""
+        return self._file.size
+
+    @property
+    def set_aside(self) -> list[Path]:
+        """Damaged files that were once the store."""
+        return self._file.set_aside
+
+    def scopes(self, site: str | None = None, search: str | None = None) -> list[ScopeSummary]:
+        """The stored scopes, the most recent first: all, or those with a given `Scope.site` and `search`."""
+        summaries = sorted(self._read(all_summaries), key=lambda summary: -summary.newest)
+        return [
+            each
+            for each in summaries
+            if site in (None, each.scope.site) and search in (None, each.scope.search)
+        ]
+
+    def snapshot(self, scope: Scope) -> Snapshot:
+        def read(tables: Tables) -> Snapshot:
+            summary, history = get_summary(tables, scope), History()
+            histories.load(tables, summary, history)
+            history.doubts = histories.load_doubts(tables, scope)
+            packed = tables.catalogs.get(summary.key)
+            catalog = codec.unpack(packed, codec.read_catalog) if packed else None
+            return Snapshot(summary, history, catalog, notes.past_searches(tables, summary.key))
+
+        return self._read(read)
+
+    def requests(self, scope: Scope | None = None, most: int = 1000) -> list[SentRequest]:
+        """The latest requests that were sent on the user's behalf, the latest first."""
+        key = scope and codec.scope_key(scope)
+
+        def read(tables: Tables) -> list[SentRequest]:
+            return list(
+                islice((each for each in notes.sent_requests(tables) if key in (None, each.scope_key)), most)
+            )
+
+        return self._read(read)
+
+    def clear(self, site: str | None = None, before: float = inf) -> None:
+        """Remove a site's history, or what is older than a time, or all. No trace stays in the file."""
+        with self._threads, self._file.locked():
+            self._read(lambda tables: None)  # a newer format is not ours to clear
+            if site is None and before == inf:
+                self._file.delete()
+            elif self._file.size:
+                self._write(lambda tables: list(eviction.remove_older(tables, before, site)))
+                self._file.rewrite()
+
+    # Between memory and disk
+
+    def _refresh(self, tables: Tables, scope: Scope, history: History) -> None:
+        summary = get_summary(tables, scope)
+        if summary.version != self._memory.loaded_at.get(history, ScopeSummary(scope)).version:
+            histories.load(tables, summary, history)
+        self._memory.loaded_at[history] = summary
+        _take_doubts(history, histories.load_doubts(tables, scope))
+
+    def _save(self, scope: Scope, history: History, waiting: list[Callable[[Tables], None]]) -> None:
+        doubts_key = codec.doubts_key(scope)
+        for claim in history.changes.doubts:
+            self._unsaved_doubts[doubts_key][claim] = history.doubts[claim]
+        doubts = self._unsaved_doubts.get(doubts_key)
+        loaded = self._memory.loaded_at.get(history, ScopeSummary(scope))
+        has_unsaved = histories.has_unsaved(history, loaded)
+
+        def write(tables: Tables) -> tuple[ScopeSummary | None, bool]:
+            summary = get_summary(tables, scope)
+            # Changes fit only the version that they were made to. With any other, the next read reloads.
+            saved = (
+                histories.save(tables, summary, history)
+                if has_unsaved and summary.version == loaded.version
+                else None
+            )
+            if doubts:
+                histories.save_doubts(tables, scope, doubts)
+            for note in waiting:
+                note(tables)
+            return saved, self._is_sweep_due(tables, saved or summary)
+
+        if not (has_unsaved or doubts or waiting):
+            return
+        saved, is_sweep_due = self._write(write)
+        self._unsaved_doubts.pop(doubts_key, None)
+        history.changes.doubts.clear()
+        if saved:
+            self._memory.loaded_at[history] = saved
+            histories.mark_saved(history)
+        if is_sweep_due:
+            self.sweep()
+
+    def _is_sweep_due(self, tables: Tables, summary: ScopeSummary) -> bool:
+        if self._limits is None:
+            return False
+        limits, now = self._limits(), self._clock()
+        return (
+            now >= self._next_sweep
+            or eviction.is_full(tables, limits)
+            or eviction.is_overgrown(summary, limits, now)
+        )
+
+    def _note(self, note: Callable[[Tables], None]) -> None:
+        with self._threads, self._tolerating():
+            if self._waiting_notes is None:
+                self._write(note)
+            else:
+                self._waiting_notes.append(note)
+
+    # When things go wrong
+
+    def _read(self, work: Callable[[Tables], _Result]) -> _Result:
+        return self._mending(self._file.reading, work)
+
+    def _write(self, work: Callable[[Tables], _Result]) -> _Result:
+        result = self._mending(self._file.writing, work)
+        self.trouble = None
+        return result
+
+    def _mending(
+        self,
+        transaction: Callable[[], contextlib.AbstractContextManager[Tables]],
+        work: Callable[[Tables], _Result],
+    ) -> _Result:
+        with contextlib.suppress(DamagedStoreError), transaction() as tables:
+            return work(tables)
+        # Once more, and this time keeping the lock: another process may have put a sound file in its place.
+        with self._file.locked():
+            try:
+                with transaction() as tables:
+                    return work(tables)
+            except DamagedStoreError as error:
+                moved = self._file.move_aside()
+                self._warn(f"The history was damaged: {error}. It is kept as {moved}, and a new one begun.")
+            with transaction() as tables:
+                return work(tables)
+
+    @contextlib.contextmanager
+    def _tolerating(self, but: type[StoreError] | tuple[()] = ()) -> Iterator[None]:
+        try:
+            yield
+        except but:
+            raise
+        except StoreError as error:
+            if self.trouble is None:
+                self._warn(f"{error} Rerank goes on, but what it learns is not being saved.")
+            self.trouble = str(error)
+
+
+def _take_doubts(history: History, doubts: dict[Claim, float]) -> None:
+    for claim, at in doubts.items():
+        if at > history.doubts.get(claim, -inf):
+            history.doubt(claim, at)
+            history.changes.doubts.discard(claim)
