@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
-from rerank_core.index.store import Limits, Store, StoreError
+from rerank_core.index.store import Limits, ScopeSummary, Store, StoreError
 from rerank_proxy.errors import UserError
 from rerank_proxy.home import Home
 from rerank_proxy.settings import Settings, SettingsFile
@@ -28,3 +28,14 @@ def explained() -> Iterator[None]:
 
 def limits_of(settings: Settings) -> Limits:
     return Limits(bytes=settings.cache_megabytes * 2**20, seconds=settings.retention_days * _DAY)
+
+
+def find_scope(store: Store, scope_id: str) -> ScopeSummary:
+    """The scope that has an id, or whose id begins so."""
+    found = [each for each in store.scopes() if scope_id and each.key.hex().startswith(scope_id.lower())]
+    if not found:
+        raise UserError(f"No stored search has the id {scope_id!r}. `rerank cache list` shows the ids.")
+    if len(found) > 1:
+        ids = ", ".join(each.key.hex() for each in found[:5])
+        raise UserError(f"Several stored searches have an id that begins with {scope_id!r}: {ids}.")
+    return found[0]
