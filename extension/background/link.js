@@ -1,0 +1,95 @@
+/** Keeps this browser in step with the proxy: its routes, its trust, and the pages that get the bar. */
+
+import { ApiError, call, currentPairing } from "../lib/api.js";
+import { pagePattern } from "../lib/hosts.js";
+import { route } from "./routing.js";
+
+const CHECK_TIMEOUT_MS = 5000;
+
+export const PAGE_SCRIPTS = ["content/shell.js", "content/scores.js", "content/bar.js"];
+
+/** @type {Promise<unknown>} */
+let queue = Promise.resolve();
+
+/**
+ * Runs one at a time, so an older answer never overwrites a newer one.
+ * @param {boolean} [recheck] Test trust and permissions again, although the proxy says nothing new.
+ * @returns {Promise<Link>}
+ */
+export function sync(recheck = false) {
+  const next = queue.then(() => follow(recheck));
+  queue = next.catch(console.error);
+  return next;
+}
+
+/**
+ * @param {boolean} recheck
+ * @returns {Promise<Link>}
+ */
+async function follow(recheck) {
+  const before = /** @type {Link | undefined} */ ((await chrome.storage.session.get("link")).link);
+  const { status, state } = await greet();
+  const same = before?.status === status && JSON.stringify(sorted(before.state)) === JSON.stringify(sorted(state));
+  if (same && !recheck) return before;
+
+  const apply = (await currentPairing())?.managed ? async () => null : route;
+  const earlier = before?.trusted ?? [];
+  let refusal = same && !before.refusal ? null : await apply(state, earlier);
+  const trusted = state && !refusal ? await trustedAmong(state.names) : [];
+  if (trusted.join() !== earlier.join()) refusal = await apply(state, trusted);
+  if (state) await registerBar(state.hosts);
+
+  const link = { status, state, trusted, refusal };
+  await chrome.storage.session.set({ link });
+  return link;
+}
+
+/**
+ * Storage may hand keys back in another order.
+ * @param {object | null} record
+ */
+function sorted(record) {
+  return Object.entries(record ?? {}).sort(([one], [other]) => one.localeCompare(other));
+}
+
+/** @returns {Promise<Pick<Link, "status" | "state">>} */
+async function greet() {
+  try {
+    return { status: "up", state: await call("POST", "/api/hello") };
+  } catch (error) {
+    return { status: error instanceof ApiError && error.kind === "unpaired" ? "unpaired" : "down", state: null };
+  }
+}
+
+/**
+ * The proxy answers these addresses itself. A fetch fails where a page would show a certificate error.
+ * @param {string[]} names
+ */
+async function trustedAmong(names) {
+  const checks = await Promise.allSettled(
+    names.map((name) =>
+      fetch(`https://rerank-check.${name}/`, {
+        mode: "no-cors",
+        credentials: "omit",
+        cache: "no-store",
+        signal: AbortSignal.timeout(CHECK_TIMEOUT_MS),
+      }),
+    ),
+  );
+  return names.filter((_, index) => checks[index].status === "fulfilled");
+}
+
+/** @param {string[]} hosts */
+async function registerBar(hosts) {
+  const matches = [];
+  for (const pattern of new Set(hosts.map(pagePattern))) {
+    if (await chrome.permissions.contains({ origins: [pattern] })) matches.push(pattern);
+  }
+  const [current] = await chrome.scripting.getRegisteredContentScripts();
+  if (current?.matches?.toSorted().join() === matches.sort().join()) return;
+  if (current) await chrome.scripting.unregisterContentScripts();
+  if (!matches.length) return;
+  await chrome.scripting.registerContentScripts([
+    { id: "bar", matches, js: PAGE_SCRIPTS, css: ["content/page.css"], runAt: "document_end" },
+  ]);
+}

@@ -1,0 +1,28 @@
+/** A profile's hosts, `host` or `host:port`, in the forms that the browser wants. */
+
+/** @param {string} host */
+export function nameOf(host) {
+  return host.replace(/:\d+$/, "");
+}
+
+/** @param {string} name */
+export function isAddress(name) {
+  return /^[\d.]+$|^\[/.test(name);
+}
+
+/**
+ * The pages that get the bar.
+ * @param {string} host
+ */
+export function pagePattern(host) {
+  return `*://${nameOf(host)}/*`;
+}
+
+/**
+ * The permissions to ask for. Subdomains are among them, because the trust check goes to one.
+ * @param {string[]} hosts
+ */
+export function permissionsFor(hosts) {
+  const origins = hosts.map(nameOf).map((name) => pagePattern(isAddress(name) ? name : `*.${name}`));
+  return { origins: [...new Set(origins)] };
+}

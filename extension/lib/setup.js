@@ -1,0 +1,56 @@
+/** What the popup and the options page show until the proxy can be reached. */
+
+import { pair } from "./api.js";
+import { button, copyable, element } from "./dom.js";
+import { messageOf } from "./messages.js";
+
+/**
+ * @param {string} title
+ * @param {...(Node | string | false)} children
+ */
+export function plainState(title, ...children) {
+  return element("section", { className: "plain" }, element("h2", {}, title), ...children);
+}
+
+/** @param {() => unknown} retry */
+export function notRunning(retry) {
+  return plainState(
+    "Rerank is not running",
+    element("p", {}, "Sites work as usual, in their own order. To start it, run this in a terminal:"),
+    copyable("rerank serve"),
+    element("p", {}, "To have it start whenever you log in:"),
+    copyable("rerank autostart on"),
+    button("Try again", retry, "primary"),
+  );
+}
+
+/** @param {() => unknown} paired */
+export function pairingForm(paired) {
+  const error = element("p", { id: "pairing-error", className: "error", role: "alert" });
+  const code = element("input", {
+    type: "text",
+    autocomplete: "off",
+    spellcheck: false,
+    placeholder: "Paste the code",
+    "aria-label": "Pairing code",
+    "aria-describedby": error.id,
+  });
+  const form = element("form", { className: "row" }, code, element("button", { className: "primary" }, "Pair"));
+  code.addEventListener("paste", () => setTimeout(() => form.requestSubmit()));
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    try {
+      await pair(code.value);
+      paired();
+    } catch (failure) {
+      error.textContent = messageOf(failure);
+    }
+  });
+  return plainState(
+    "Pair with Rerank",
+    element("p", {}, "Rerank runs on your own computer. This command prints the code that lets this browser in:"),
+    copyable("rerank extension"),
+    form,
+    error,
+  );
+}

@@ -1,0 +1,59 @@
+/** The pieces that the options page is made of. Each change is saved as it is made. */
+
+import { byId, element } from "../lib/dom.js";
+import { messageOf } from "../lib/messages.js";
+
+const TOAST_MS = 2500;
+
+let toastTimer = 0;
+
+/**
+ * Does something, and says how it went. An error stays until the next change.
+ * @param {() => Promise<unknown>} change
+ * @returns {Promise<boolean>} Whether it worked.
+ */
+export async function report(change, done = "Saved") {
+  const toast = byId("toast");
+  clearTimeout(toastTimer);
+  try {
+    await change();
+    Object.assign(toast, { textContent: done, className: "" });
+    toastTimer = setTimeout(() => toast.replaceChildren(), TOAST_MS);
+    return true;
+  } catch (error) {
+    Object.assign(toast, { textContent: messageOf(error), className: "error" });
+    return false;
+  }
+}
+
+/**
+ * @param {string} title
+ * @param {string} explanation
+ * @param {...Node} children
+ */
+export function section(title, explanation, ...children) {
+  const card = element("div", { className: "card" }, ...children);
+  return element("section", {}, element("h2", {}, title), element("p", { className: "quiet" }, explanation), card);
+}
+
+/**
+ * @param {string} label
+ * @param {{value: number | null | undefined, usual?: number, min: number, whole?: boolean}} range
+ *   With a `usual` value, the box may be left empty to mean that one.
+ * @param {(value: number | null) => Promise<unknown>} save
+ */
+export function numberField(label, { value, usual, min, whole }, save) {
+  const input = element("input", {
+    type: "number",
+    min,
+    step: whole ? 1 : "any",
+    value: value ?? "",
+    placeholder: usual ?? "",
+    required: usual === undefined,
+  });
+  input.addEventListener("change", async () => {
+    const saved = input.reportValidity() && (await report(() => save(input.value ? input.valueAsNumber : null)));
+    input.setAttribute("aria-invalid", String(!saved));
+  });
+  return element("label", { className: "number" }, element("span", {}, label), input);
+}

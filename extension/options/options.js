@@ -1,0 +1,95 @@
+/** The options page. It keeps nothing itself: the proxy owns the settings. */
+
+import { ApiError, call } from "../lib/api.js";
+import { button, byId, copyable, element } from "../lib/dom.js";
+import { ask, messageOf } from "../lib/messages.js";
+import { notRunning, pairingForm } from "../lib/setup.js";
+import { numberField, report, section } from "./controls.js";
+import { siteList } from "./site-list.js";
+
+async function show() {
+  try {
+    /** @type {[Overview, Link]} */
+    const [overview, link] = await Promise.all([call("GET", "/api/settings"), ask("sync")]);
+    const problems = [...overview.problems, ...(link.refusal ? [link.refusal] : [])];
+    byId("content").replaceChildren(
+      ...problems.map((problem) => element("p", { className: "callout" }, problem)),
+      section("Sites", "Only the sites that are on pass through Rerank. Add another from the toolbar button.", ...siteList(overview.sites)),
+      savedRankings(overview.rankings),
+      history(overview.general),
+      backup(overview.path),
+    );
+  } catch (error) {
+    const kind = error instanceof ApiError ? error.kind : "refused";
+    const problem = element("p", { className: "callout" }, messageOf(error));
+    const state = { down: notRunning, unpaired: pairingForm, refused: () => problem }[kind](show);
+    byId("content").replaceChildren(element("div", { className: "card" }, state));
+  }
+}
+
+/** @param {Overview["rankings"]} rankings */
+function savedRankings(rankings) {
+  const items = Object.entries(rankings).map(([name, formula]) => {
+    const remove = button("Delete", () => report(() => call("DELETE", "/api/rankings", { name }).then(show), "Deleted"));
+    remove.setAttribute("aria-label", `Delete ${name}`);
+    const words = element("span", { className: "grow" }, element("strong", {}, name), element("code", { className: "quiet" }, formula));
+    return element("div", { className: "row" }, words, remove);
+  });
+  const none = element("p", { className: "quiet" }, "None yet. Choose “Save as…” in the popup.");
+  return section("Saved rankings", "Each is offered on every site that has its fields.", ...(items.length ? items : [none]));
+}
+
+/** @param {Overview["general"]} general */
+function history(general) {
+  /**
+   * @param {keyof Overview["general"]} key
+   * @param {string} label
+   * @param {number} min
+   */
+  const field = (key, label, min, whole = false) =>
+    numberField(label, { value: general[key], min, whole }, (value) => call("PATCH", "/api/settings", { [key]: value }));
+  const open = async () => chrome.tabs.create({ url: (await call("GET", "/api/cache-link")).url });
+  return section(
+    "History",
+    "Rerank remembers the rows that it has seen, so that it needs to ask less. Only fresh rows prove anything.",
+    element(
+      "div",
+      { className: "numbers" },
+      field("freshness_minutes", "Minutes that rows stay fresh", 0),
+      field("retention_days", "Days to keep them", 0.01),
+      field("cache_megabytes", "Megabytes at most", 1, true),
+    ),
+    element("div", {}, button("Open the cache browser", () => report(open, "Opened"))),
+  );
+}
+
+/** @param {string} path */
+function backup(path) {
+  const file = element("input", { type: "file", accept: ".toml", hidden: true });
+  file.addEventListener("change", async () => {
+    const [chosen] = file.files ?? [];
+    if (chosen) await report(() => importSettings(chosen), "Imported");
+    file.value = "";
+  });
+  return section(
+    "Your settings file",
+    "An import adds to what is here. Ports and the upstream proxy stay on this computer.",
+    element("div", { className: "row" }, button("Export…", () => report(exportSettings, "Exported")), button("Import…", () => file.click()), file),
+    element("div", {}, copyable(path)),
+  );
+}
+
+async function exportSettings() {
+  const { text } = await call("GET", "/api/settings/export");
+  const href = URL.createObjectURL(new Blob([text], { type: "application/toml" }));
+  element("a", { href, download: "rerank-settings.toml" }).click();
+}
+
+/** @param {File} file */
+async function importSettings(file) {
+  await call("POST", "/api/settings/import", { name: file.name, text: await file.text() });
+  await show();
+}
+
+document.addEventListener("visibilitychange", () => document.hidden || show());
+show();

@@ -1,0 +1,41 @@
+/** The ready-made and saved rankings. One click applies one. */
+
+import { element } from "../lib/dom.js";
+import { fromFormula } from "../lib/weights.js";
+
+export class RankingList {
+  node = element("ul", { className: "rankings" });
+  #choose;
+  #shown = "";
+
+  /** @param {(formula: string) => void} choose */
+  constructor(choose) {
+    this.#choose = choose;
+  }
+
+  /** @param {Site} site */
+  show(site) {
+    if (JSON.stringify(site.rankings) !== this.#shown) {
+      this.#shown = JSON.stringify(site.rankings);
+      const none = element("li", { className: "quiet" }, "None yet. Make one with the sliders, and save it.");
+      this.node.replaceChildren(...(site.rankings.length ? site.rankings.map((one) => this.#item(one)) : [none]));
+    }
+    for (const button of this.node.querySelectorAll("button")) {
+      button.setAttribute("aria-pressed", String(site.on && button.value === site.formula));
+    }
+  }
+
+  /** @param {Ranking} ranking */
+  #item({ name, formula, saved }) {
+    const weights = [...fromFormula(formula)];
+    const meaning = weights.map(([field, { higher }]) => `${higher ? "higher" : "lower"} ${field}`).join(", ");
+    const button = element(
+      "button",
+      { type: "button", value: formula, title: formula, onclick: () => this.#choose(formula) },
+      element("strong", { className: "one-line" }, name),
+      saved && element("span", { className: "tag" }, "Saved"),
+      element("span", { className: "meaning quiet one-line" }, meaning || formula),
+    );
+    return element("li", {}, button);
+  }
+}

@@ -1,0 +1,95 @@
+/** A slider and a direction for each field. */
+
+import { element } from "../lib/dom.js";
+import { MAX_WEIGHT, fromFormula, scaleFor, toFormula } from "../lib/weights.js";
+import { label } from "../lib/words.js";
+
+/** @import { Weight } from "../lib/weights.js" */
+
+/** Only a first guess at the direction: more is better, but for these. */
+const LESS_IS_BETTER = /price|cost|rent|fee|shipping|postage|mileage|km|distance|delay|duration|depth|^age$/;
+
+export class Sliders {
+  node = element("div", { className: "sliders" });
+  /** @type {Map<string, Weight>} */
+  #weights = new Map();
+  /** @type {Set<string>} The fields whose scale a formula has settled. */
+  #settled = new Set();
+  #changed;
+
+  /** @param {(formula: string) => void} changed */
+  constructor(changed) {
+    this.#changed = changed;
+  }
+
+  /**
+   * @param {Field[]} fields
+   * @param {string} formula
+   */
+  show(fields, formula) {
+    const written = fromFormula(formula);
+    this.#settled = new Set(written.keys());
+    this.#weights = new Map(
+      fields.map(({ name, spread }) => [
+        name,
+        written.get(name) ?? { weight: 0, higher: !LESS_IS_BETTER.test(name), scale: scaleFor(spread) },
+      ]),
+    );
+    this.node.replaceChildren(
+      element("p", { className: "quiet" }, "How much does each matter to you?"),
+      ...fields.map((field) => this.#row(field, /** @type {Weight} */ (this.#weights.get(field.name)))),
+    );
+  }
+
+  /**
+   * A site that was just turned on has its first rows only now.
+   * @param {Field[]} fields
+   */
+  rescale(fields) {
+    for (const { name, spread } of fields) {
+      const weight = this.#weights.get(name);
+      if (weight && !this.#settled.has(name)) weight.scale = scaleFor(spread);
+    }
+  }
+
+  /**
+   * @param {Field} field
+   * @param {Weight} weight
+   */
+  #row(field, weight) {
+    const name = label(field.name);
+    const id = `weight-${field.name}`;
+    const slider = element("input", { id, type: "range", min: 0, max: MAX_WEIGHT, value: weight.weight });
+    const amount = element("span", { className: "amount", "aria-hidden": true });
+    const direction = element(
+      "select",
+      { "aria-label": `${name}: which comes first` },
+      ...ends(field).map((end, index) => element("option", { selected: weight.higher === (index === 1) }, end)),
+    );
+    const row = element("div", { className: "slider" });
+    row.append(element("label", { htmlFor: id, className: "one-line", title: name }, name), direction, slider, amount);
+    const paint = () => {
+      amount.textContent = weight.weight ? String(weight.weight) : "–";
+      slider.setAttribute("aria-valuetext", weight.weight ? `${weight.weight} of ${MAX_WEIGHT}` : "Ignored");
+      slider.style.setProperty("--filled", `${(100 * weight.weight) / MAX_WEIGHT}%`);
+      row.classList.toggle("ignored", !weight.weight);
+    };
+    row.addEventListener("input", () => {
+      Object.assign(weight, { weight: slider.valueAsNumber, higher: direction.selectedIndex === 1 });
+      this.#settled.add(field.name);
+      paint();
+      this.#changed(toFormula(this.#weights));
+    });
+    paint();
+    return row;
+  }
+}
+
+/**
+ * What to call the low end and the high end of a field.
+ * @param {Field} field
+ */
+function ends({ choices, is_date }) {
+  if (choices.length) return [`${choices[0]} first`, `${choices.at(-1)} first`];
+  return is_date ? ["Earlier", "Later"] : ["Lower", "Higher"];
+}
