@@ -1,0 +1,72 @@
+"""A body's text, decoded as a browser would, and the way back to the same bytes."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from rerank_proxy.messages import Response, header
+
+_MARKS = ((codecs.BOM_UTF8, "utf-8"), (codecs.BOM_UTF16_LE, "utf-16-le"), (codecs.BOM_UTF16_BE, "utf-16-be"))
+_IN_HEADER = re.compile(r"charset\s*=\s*[\"']?([\w-]+)", re.IGNORECASE)
+_IN_PAGE = re.compile(rb"<meta\s[^>]{0,200}?charset\s*=\s*[\"']?([\w-]+)", re.IGNORECASE)
+_LABELS = {"windows-31j": "cp932", "x-sjis": "cp932", "windows-874": "cp874", "x-gbk": "gbk"}
+
+# Browsers read these labels as the wider character sets that sites really send under them.
+_WIDER = {
+    "ascii": "cp1252",
+    "iso8859-1": "cp1252",
+    "iso8859-9": "cp1254",
+    "shift_jis": "cp932",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "euc_kr": "cp949",
+    "big5": "big5hkscs",
+    "utf-16": "utf-16-le",
+}
+_WEB_CODECS = ("utf-8", "utf-16", "cp", "iso8859", "iso2022", "koi8", "euc", "gb", "big5", "mac", "tis")
+
+
+@dataclass(frozen=True)
+class Charset:
+    codec: str = "utf-8"
+    mark: bytes = b""
+
+    @property
+    def is_unicode(self) -> bool:
+        return self.codec.startswith("utf")
+
+    def encode(self, text: str) -> bytes:
+        return self.mark + text.encode(self.codec, "xmlcharrefreplace")
+
+
+def decode(response: Response) -> tuple[str, Charset]:
+    body = response.body
+    for mark, codec in _MARKS:
+        if body.startswith(mark):
+            return body[len(mark) :].decode(codec, "replace"), Charset(codec, mark)
+    declared = _declared(response)
+    if declared:
+        return body.decode(declared, "replace"), Charset(declared)
+    try:
+        return body.decode(), Charset()
+    except UnicodeDecodeError:
+        return body.decode("cp1252", "replace"), Charset("cp1252")
+
+
+def _declared(response: Response) -> str | None:
+    in_header = _IN_HEADER.search(header(response.headers, "content-type") or "")
+    if in_header and (codec := _codec(in_header[1])):
+        return codec
+    in_page = _IN_PAGE.search(response.body, 0, 8192)
+    codec = _codec(in_page[1].decode()) if in_page else None
+    # A declaration that could be read as ASCII is not in UTF-16, whatever it says.
+    return "utf-8" if codec and codec.startswith("utf") else codec
+
+
+def _codec(label: str) -> str | None:
+    try:
+        name = codecs.lookup(_LABELS.get(label.lower(), label)).name
+    except LookupError:
+        return None
+    name = _WIDER.get(name, name)
+    return name if name.startswith(_WEB_CODECS) else None

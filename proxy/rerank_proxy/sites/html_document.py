@@ -1,0 +1,217 @@
+"""An HTML page, or a fragment of one, with its rows."""
+
+import functools
+import re
+import secrets
+from collections.abc import Iterator, Mapping, Sequence
+from html import escape
+from typing import Any
+
+from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNode
+
+from rerank_proxy.sites.documents import Document, Notice, Source, deal
+from rerank_proxy.sites.errors import Unrecognised
+from rerank_proxy.sites.numbers import JOINT
+from rerank_proxy.sites.selectors import Selector
+
+_WHOLE_PAGE = re.compile(r"<(?:!doctype|html|head|body|title)[\s>]", re.IGNORECASE)
+_BODY = re.compile(r"<body[\s>]", re.IGNORECASE)
+_ENDING = re.compile(r"</(?:html|body)\s*>", re.IGNORECASE)
+_DOCTYPE = re.compile(r"<!doctype[^>]*>", re.IGNORECASE)
+_TABLE_PARTS = ("tbody", "thead", "tfoot", "tr")
+_MAY_BE_STRUCK = (
+    "s, del, strike, [data-a-strike], [style*=line-through], [class*=rice], [class*=trike], .line-through"
+)
+_STRUCK = re.compile(
+    r"line-through|strike|(?<![a-z])(?:old|was|former|previous|original|compare(?:-at)?)[-_]*price"
+    r"|price[-_]*(?:old|was|former|previous|original|compare)(?![a-z])",
+    re.IGNORECASE,
+)
+
+
+class HtmlDocument(Document):
+    def __init__(self, text: str, rows: str) -> None:
+        self._text = text
+        # A fragment, as infinite scroll fetches it, must go back without a page around it.
+        self._is_fragment = not _WHOLE_PAGE.search(text, 0, 20_000)
+        self._wrapper = "tbody" if self._is_fragment and text.lstrip()[:3].lower() == "<tr" else "body"
+        opening = "<body><table><tbody>" if self._wrapper == "tbody" else "<body>" * self._is_fragment
+        # With scripting on, <noscript> is kept as text, which is how a browser has it.
+        self.tree = LexborHTMLParser(opening + text, scripting=True, options=LexborDocumentOptions.WO_EVENTS)
+        self._rows, self._list = _outermost(self.tree.css(rows) if rows else [])
+        self._positions = {row.mem_id: position for position, row in enumerate(self._rows)}
+        self.row_count = len(self._rows)
+
+    @property
+    def is_cut_off(self) -> bool:
+        """A parser mends a page that stops short, and would hide that its last rows and pager are gone."""
+        text = self._text
+        if _ENDING.search(text, max(0, len(text) - 1000)) or _ENDING.search(text):
+            return False
+        if _BODY.search(text) or text.rfind("<") > text.rfind(">"):
+            return True
+        tag = self._list.tag if self._list else None
+        if tag is None or tag in (self._wrapper, "tbody"):
+            tag = "table"
+        return len(re.findall(rf"(?i)<{tag}[\s>]", text)) > len(re.findall(rf"(?i)</{tag}\s*>", text))
+
+    def find(self, selector: Selector) -> list[Any]:
+        nodes = self.tree.css(selector.path or "html")
+        return [value for node in nodes if (value := _value(node, selector)) is not None]
+
+    def column(self, selector: Selector, *, current_only: bool = False) -> list[list[Any]]:
+        """One search of the whole list is much quicker than one in each row."""
+        found: list[list[Any]] = [[] for _ in self._rows]
+        nodes = self._list.css(selector.path) if selector.path and self._list else self._rows
+        struck, holders = self._struck if current_only else (set(), set())
+        for node in nodes:
+            position = self._position(node, struck)
+            if position is None:
+                continue
+            if holders and node.mem_id in holders and not (selector.attribute or selector.own_text):
+                found[position].append(JOINT.join(_current_texts(node, struck)))
+            elif (value := _value(node, selector)) is not None:
+                found[position].append(value)
+        return found
+
+    def sources(self, ids: Sequence[str]) -> list[Source]:
+        return [Source(html=_with_id(html, id)) for html, id in zip(self._row_html, ids, strict=True)]
+
+    def tokens(self) -> dict[str, str]:
+        tokens = {}
+        for node in self.tree.css("meta[name], input[type=hidden][name], [nonce]"):
+            attributes = node.attributes
+            name = "nonce" if "nonce" in attributes else attributes["name"] or ""
+            value = attributes.get("nonce") or attributes.get("value") or attributes.get("content") or ""
+            tokens[name] = escape(value)
+        return tokens
+
+    def write(self, slots: Sequence[int], rows: Sequence[Source] | None, notice: Notice | None) -> str:
+        fillings = {} if rows is None else self.fillings(slots, [row.html for row in rows])
+        return self.assemble(fillings, notice)
+
+    def fillings(self, slots: Sequence[int], rows: Sequence[str]) -> dict[str, str]:
+        """What is to stand in the place of each of some rows."""
+        if rows and not slots:
+            raise Unrecognised("The page has no row whose place the ranked rows could take.")
+        return {str(slot): "".join(dealt) for slot, dealt in zip(slots, deal(rows, len(slots)), strict=True)}
+
+    def assemble(self, fillings: Mapping[str, str], notice: Notice | None) -> str:
+        gaps = {str(position): html for position, html in enumerate(self._row_html)}
+        gaps |= {"notice": notice.html if notice else "", **fillings}
+        return "".join(gaps[piece] if index % 2 else piece for index, piece in enumerate(self._frame))
+
+    def gap(self, name: str) -> str:
+        """A text that marks a place in the tree, for `assemble` to fill."""
+        return f"{self._marker}{name}{self._marker}"
+
+    def leave_gap_for_notice(self) -> None:
+        """Before the list, since a list or a table may hold nothing but its items."""
+        node = self._list
+        while node and node.tag in _TABLE_PARTS:
+            node = node.parent
+        if node and node.tag not in ("body", "html") and self._wrapper == "body":
+            node.insert_before(self.gap("notice"))
+        elif not self._is_fragment and (first := self.tree.body and self.tree.body.first_child):
+            is_own_list = self._rows and self._rows[0].parent == self.tree.body
+            (self._rows[0] if is_own_list else first).insert_before(self.gap("notice"))
+
+    @functools.cached_property
+    def _marker(self) -> str:
+        return secrets.token_hex(12)
+
+    @functools.cached_property
+    def _row_html(self) -> list[str]:
+        return [row.html or "" for row in self._rows]
+
+    @functools.cached_property
+    def _frame(self) -> list[str]:
+        """The page without its rows: pieces of HTML, with the name of a gap between each two."""
+        self.leave_gap_for_notice()
+        for position, row in enumerate(self._rows):
+            row.replace_with(self.gap(str(position)))
+        if self._is_fragment:
+            wrapper = self.tree.css_first(self._wrapper)
+            return ((wrapper and wrapper.inner_html) or "").split(self._marker)
+        html = self.tree.html or ""
+        # Serialising shortens an old doctype, which would switch the browser's layout mode.
+        if doctype := _DOCTYPE.search(self._text, 0, 20_000):
+            html = _DOCTYPE.sub(lambda _: doctype[0], html, count=1)
+        return html.split(self._marker)
+
+    @functools.cached_property
+    def _struck(self) -> tuple[set[int], set[int]]:
+        """The elements that show a former price, and those that have one inside."""
+        struck, holders = set(), set()
+        for node in self._list.css(_MAY_BE_STRUCK) if self._list else []:
+            if node.mem_id not in self._positions and _is_struck(node):
+                struck.add(node.mem_id)
+                holders.update(ancestor.mem_id for ancestor in _ancestors(node))
+        return struck, holders
+
+    def _position(self, node: LexborNode | None, struck: set[int]) -> int | None:
+        """The row that a node is in, unless it is in something struck through."""
+        while node is not None:
+            identity = node.mem_id
+            if identity in self._positions:
+                return self._positions[identity]
+            if identity in struck:
+                return None
+            node = node.parent
+        return None
+
+
+def _value(node: LexborNode, selector: Selector) -> str | None:
+    if selector.attribute:
+        attributes = node.attrs
+        return (attributes[selector.attribute] or "") if selector.attribute in attributes else None
+    return node.text(deep=not selector.own_text, separator=JOINT)
+
+
+def _is_struck(node: LexborNode) -> bool:
+    attributes = node.attributes
+    if node.tag in ("s", "del", "strike") or attributes.get("data-a-strike") == "true":
+        return True
+    return _says_struck(attributes.get("class") or "") or "line-through" in (attributes.get("style") or "")
+
+
+@functools.lru_cache(maxsize=1024)
+def _says_struck(classes: str) -> bool:
+    """A class such as `has-old-price` is on what holds both prices."""
+    return any(_STRUCK.search(name) and not re.search("has|with|no-|:", name) for name in classes.split())
+
+
+def _current_texts(node: LexborNode, struck: set[int]) -> Iterator[str]:
+    for child in node.iter(include_text=True):
+        if child.is_text_node:
+            yield child.text_content or ""
+        elif child.mem_id in struck:
+            yield " "
+        elif child.is_element_node:
+            yield from _current_texts(child, struck)
+
+
+def _ancestors(node: LexborNode) -> Iterator[LexborNode]:
+    parent = node.parent
+    while parent is not None:
+        yield parent
+        parent = parent.parent
+
+
+def _outermost(matches: list[LexborNode]) -> tuple[list[LexborNode], LexborNode | None]:
+    """The matches that are not inside another, and the smallest element that holds them all."""
+    unique = {node.mem_id: node for node in matches}
+    parents = {parent.mem_id: parent for node in matches if (parent := node.parent)}
+    if len(parents) <= 1:
+        return list(unique.values()), next(iter(parents.values()), None)
+    chains = {identity: [above.mem_id for above in _ancestors(node)] for identity, node in unique.items()}
+    rows = [node for identity, node in unique.items() if unique.keys().isdisjoint(chains[identity])]
+    shared = set.intersection(*(set(chains[row.mem_id]) for row in rows))
+    return rows, next(above for above in _ancestors(rows[0]) if above.mem_id in shared)
+
+
+def _with_id(html: str, id: str) -> str:
+    """The id goes last in the opening tag, so that the site's own attributes stay as they were."""
+    tag = re.match(r'<[^\s>]+(?: [^\s=>]+(?:="[^"]*")?)*', html)
+    end = tag.end() if tag else 0
+    return f'{html[:end]} data-rerank-id="{escape(id)}"{html[end:]}' if tag and id else html

@@ -1,0 +1,93 @@
+"""One form of a site's search, ready to use: the profile itself, or one of its variants."""
+
+from collections.abc import Collection, Sequence
+from fnmatch import fnmatchcase
+from functools import cached_property
+from urllib.parse import unquote, urlsplit
+
+from rerank_proxy.sites.filters import Filter
+from rerank_proxy.sites.form import PATH_KEYS, Term
+from rerank_proxy.sites.paging import Paging
+from rerank_proxy.sites.profile import Profile, listed
+from rerank_proxy.sites.scopes import meaning_of
+from rerank_proxy.sites.sorting import Sorting
+from rerank_proxy.sites.templates import Template, parse_templates
+from rerank_proxy.sites.values import ValueReader
+
+
+def is_listed(host: str, port: int, hosts: Collection[str]) -> bool:
+    """A host that is listed without a port stands for all its ports."""
+    host = host.lower().strip("[]").removesuffix(".")
+    host = f"[{host}]" if ":" in host else host
+    return host in hosts or f"{host}:{port}" in hosts
+
+
+class Layout:
+    """Everything is built on first use, since most runs touch one site out of many."""
+
+    def __init__(self, profile: Profile, name: str = "") -> None:
+        self.profile, self.name = profile, name
+        self._hosts = {host.lower() for host in profile.hosts}
+
+    def may_be_search(self, method: str, url: str) -> bool:
+        try:
+            parts = urlsplit(url)
+            port = parts.port or (443 if parts.scheme == "https" else 80)
+        except ValueError:
+            return False
+        spec, path = self.profile.search, unquote(parts.path) or "/"
+        return (
+            method.upper() == spec.method
+            and parts.scheme in ("http", "https")
+            and is_listed(parts.hostname or "", port, self._hosts)
+            and ".." not in path.split("/")
+            and any(path == pattern or fnmatchcase(path, pattern) for pattern in listed(spec.path))
+        )
+
+    def is_search(self, terms: Sequence[Term]) -> bool:
+        """GraphQL sends searches and orders to one address, and an order must never be repeated."""
+        if any(key == "body.query" and value.lstrip().startswith("mutation") for key, value in terms):
+            return False
+        return all(any(template.read(term) is not None for term in terms) for template in self._required)
+
+    @cached_property
+    def filters(self) -> dict[str, Filter]:
+        return {name: Filter(name, spec, self.profile.search) for name, spec in self.profile.fields.items()}
+
+    @cached_property
+    def readers(self) -> dict[str, ValueReader]:
+        return {name: ValueReader(spec, self.profile.locale) for name, spec in self.profile.fields.items()}
+
+    @cached_property
+    def sorting(self) -> Sorting:
+        return Sorting(self.profile)
+
+    @cached_property
+    def paging(self) -> Paging:
+        return Paging(self.profile.search)
+
+    @cached_property
+    def extra(self) -> tuple[Template, ...]:
+        return parse_templates(self.profile.search.extra, self.profile.search)
+
+    @cached_property
+    def strict(self) -> tuple[Template, ...]:
+        return parse_templates(self.profile.search.strict, self.profile.search)
+
+    @cached_property
+    def ours(self) -> list[Template]:
+        """The templates of what differs between our queries and the user's, choices aside."""
+        ranges = [t for f in self.filters.values() if f.field.filter == "range" for t in f.templates]
+        return [*ranges, *self.sorting.templates, *self.paging.templates, *self.extra]
+
+    @cached_property
+    def moves_path(self) -> bool:
+        return any(template.key in PATH_KEYS for template in self.ours)
+
+    @cached_property
+    def meaning(self) -> str:
+        return meaning_of(self.profile)
+
+    @cached_property
+    def _required(self) -> tuple[Template, ...]:
+        return parse_templates(self.profile.search.when, self.profile.search, ("any",))

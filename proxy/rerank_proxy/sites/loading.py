@@ -1,0 +1,173 @@
+"""Profiles from text and from files. One that is bad is reported, and does not stop the others."""
+
+import difflib
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from rerank_proxy.errors import UserError
+from rerank_proxy.home import decode_saved_text
+from rerank_proxy.sites import profile as schema
+from rerank_proxy.sites.errors import ProfileError
+from rerank_proxy.sites.profile import FieldSpec, Profile
+from rerank_proxy.sites.site import Site
+from rerank_proxy.sites.validation import Mistake, validate
+
+BUNDLED = Path(__file__).parent / "profiles"
+MAX_PROFILE_BYTES = 64 * 1024
+MAX_VARIANTS = 32
+
+_Record = TypeVar("_Record")
+_SITE_WIDE = ("name", "version", "about", "limits", "variants")
+_TABLES: dict[str, type[schema.Table]] = {
+    "about": schema.About,
+    "search": schema.SearchSpec,
+    "results": schema.ResultsSpec,
+    "markup": schema.MarkupSpec,
+    "limits": schema.Limits,
+    "sort": schema.SortSpec,
+}
+_TYPE_WORDS = {
+    "str": "a text in quotes",
+    "int": "a whole number",
+    "float": "a number",
+    "bool": "true or false",
+    "array": "a list in [brackets]",
+    "object": "a table",
+    "date": "a date",
+}
+
+
+def load_sites(folder: Path) -> tuple[dict[str, Site], list[ProfileError]]:
+    """The bundled sites, and then those in a folder, which replace any of the same name."""
+    sites = {path.stem: _build(path.read_text("utf-8"), str(path), path, True) for path in _files(BUNDLED)}
+    errors = []
+    for path in _files(folder):
+        try:
+            site = load_site(path)
+        except ProfileError as error:
+            errors.append(error)
+            continue
+        earlier = sites.get(site.name)
+        if earlier and not earlier.bundled:
+            errors.append(ProfileError(str(path), "name", f"{earlier.path} has the same one. Rename either."))
+        else:
+            sites[site.name] = site
+    return sites, errors
+
+
+def load_site(path: Path) -> Site:
+    try:
+        with path.open("rb") as file:
+            content = file.read(4 * MAX_PROFILE_BYTES)  # UTF-32 takes four bytes to a letter
+            if file.read(1):
+                raise _too_large(str(path))
+        text = decode_saved_text(content, str(path))
+    except OSError as error:
+        raise ProfileError(str(path), "", f"cannot be read: {error.strerror}.") from error
+    except ProfileError:
+        raise
+    except UserError as error:
+        raise ProfileError(str(path), "", str(error).removeprefix(f"{path}: ")) from error
+    return parse_site(text, str(path), path)
+
+
+def parse_site(text: str, source: str, path: Path | None = None) -> Site:
+    """`source` names the text in messages."""
+    if len(text) > MAX_PROFILE_BYTES:
+        raise _too_large(source)
+    site = _build(text.removeprefix("\ufeff"), source, path, False)
+    for layout in reversed(site.layouts):
+        try:
+            validate(layout)
+        except Mistake as mistake:
+            where = f"variants.{layout.name}." if layout.name else ""
+            raise ProfileError(source, where + mistake.key, mistake.problem) from mistake
+    return site
+
+
+def _files(folder: Path) -> list[Path]:
+    """Without the hidden companions that editors and file managers leave."""
+    return sorted(path for path in folder.glob("*.[tT][oO][mM][lL]") if not path.name.startswith("."))
+
+
+def _too_large(source: str) -> ProfileError:
+    return ProfileError(source, "", f"a profile may have {MAX_PROFILE_BYTES // 1024} kB at most. Shorten it.")
+
+
+def _build(text: str, source: str, path: Path | None, bundled: bool) -> Site:
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        hint = " Use plain quotes, not curly ones." if re.search("= *\\[?[“”„‘’]", text) else ""
+        hint = hint or (" Put a text with a backslash in 'single quotes'." if "\\" in str(error) else "")
+        raise ProfileError(source, "", f"this is not TOML: {error}.{hint}") from error
+    try:
+        version = table.get("version")
+        if isinstance(version, int) and version > schema.VERSION:
+            raise Mistake("version", f"this Rerank reads format {schema.VERSION}, not {version}. Upgrade it.")
+        profile = _profile(table, "")
+        if len(profile.variants) > MAX_VARIANTS:
+            raise Mistake("variants", f"there may be {MAX_VARIANTS} at most. Split the profile.")
+        variants = {name: _variant(table, name, changes) for name, changes in profile.variants.items()}
+    except Mistake as mistake:
+        raise ProfileError(source, mistake.key, mistake.problem) from mistake
+    return Site(profile, variants, path, bundled)
+
+
+def _variant(table: dict[str, Any], name: str, changes: dict[str, Any]) -> Profile:
+    for key in _SITE_WIDE:
+        if key in changes:
+            raise Mistake(f"variants.{name}.{key}", "this holds for the whole site. Move it to the top.")
+    return _profile(_merged(table, changes) | {"variants": {}}, f"variants.{name}.")
+
+
+def _merged(table: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(table)
+    for key, value in changes.items():
+        both_tables = isinstance(value, dict) and isinstance(table.get(key), dict)
+        merged[key] = _merged(table[key], value) if both_tables else value
+    return merged
+
+
+def _profile(table: dict[str, Any], prefix: str) -> Profile:
+    # Fields are converted one by one, since msgspec's messages leave out a dictionary's keys.
+    fields = table.get("fields")
+    if isinstance(fields, dict):
+        specs = {name: _convert(spec, FieldSpec, f"{prefix}fields.{name}.") for name, spec in fields.items()}
+        table = table | {"fields": specs}
+    return _convert(table, Profile, prefix)
+
+
+def _convert(table: Any, kind: type[_Record], prefix: str) -> _Record:
+    try:
+        return msgspec.convert(table, kind)
+    except msgspec.ValidationError as error:
+        message, _, place = str(error).partition(" - at `$")
+        place = place.strip(".`").replace("[...]", "")
+        holder = _TABLES.get(place.rpartition(".")[2], kind)
+        key, problem = _explain(message, getattr(holder, "__struct_fields__", ()))
+        raise Mistake(".".join(filter(None, (prefix.rstrip("."), place, key))), problem) from error
+
+
+def _explain(message: str, known: tuple[str, ...]) -> tuple[str, str]:
+    """One of msgspec's messages, as the key that it names and words for someone who writes TOML."""
+    if unknown := re.fullmatch(r"Object contains unknown field `(.*)`", message, re.DOTALL):
+        near = difflib.get_close_matches(unknown[1], known, 1)
+        fix = f"Did you mean {near[0]}?" if near else f"The keys here are: {', '.join(known)}."
+        return unknown[1], f"there is no such key. {fix}"
+    if missing := re.fullmatch(r"Object missing required field `(.*)`", message):
+        return missing[1], "this key is required. Add it."
+    if message.startswith("Invalid enum value"):
+        value = message.removeprefix("Invalid enum value ")
+        return "", f"{value} is not one of its values. docs/profiles.md lists them."
+
+    def in_words(types: re.Match[str]) -> str:
+        return " or ".join(_TYPE_WORDS.get(name, name) for name in types[1].split(" | ") if name != "null")
+
+    return "", re.sub(r"`([^`]*)`", in_words, message).replace("Expected", "write").replace(
+        "got", "not"
+    ) + "."

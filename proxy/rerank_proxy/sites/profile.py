@@ -1,0 +1,150 @@
+"""The profile format, key for key. Every default is the cautious one; docs/profiles.md explains each."""
+
+import datetime
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct
+
+VERSION = 1
+
+Texts = str | tuple[str, ...]
+"""One text, or a list of them."""
+Count = Annotated[int, Meta(ge=1)]
+Positive = Annotated[float, Meta(gt=0, le=1e15)]
+
+
+def listed(texts: Texts) -> tuple[str, ...]:
+    """A key that takes one text or a list, as a list. An empty text stands for none."""
+    if isinstance(texts, str):
+        return (texts,) if texts else ()
+    return texts
+
+
+class Table(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """A TOML table. A misspelt key is an error, since ignoring it would silently drop a claim."""
+
+
+class About(Table, frozen=True):
+    title: str = ""
+    evidence: str = ""
+    """What the profile was built from."""
+    date: datetime.date | None = None
+    tried_live: bool = False
+    terms: str = ""
+    """What the site says about such use."""
+
+
+class SearchSpec(Table, frozen=True):
+    path: Texts
+    page_size: Count
+    method: Literal["GET", "POST"] = "GET"
+    when: str = ""
+    """Parameters without which a request to that path is not a search."""
+    text: Texts = ""
+    """The parameters that hold the user's keywords. They alone are stored readably."""
+    page: str = ""
+    first_page: Literal[0, 1] = 1
+    size: str = ""
+    max_page_size: Count | None = None
+    depth: Count | None = None
+    default_sorts: Texts = ""
+    other_sorts: Texts = ""
+    words: dict[str, str] = {}
+    """Parameters that hold a list of terms, each with its separator."""
+    json: Texts = ""
+    """Query or form parameters that hold JSON, as GraphQL's `variables` does."""
+    segments_after: str = "/"
+    segments_before: str = ""
+    """A regular expression for the end of the path that new segments must precede."""
+    extra: str = ""
+    """Parameters for our own queries, which change no match."""
+    strict: str = ""
+    """Parameters that turn loose matching off. The user's own request gets them too."""
+    ignore: Texts = ""
+    cookies: tuple[str, ...] | None = None
+    """The cookies that change results. None: any may, except those of well-known trackers."""
+    headers: Texts = ""
+
+
+class MarkupSpec(Table, frozen=True):
+    """Where rows that are read from embedded JSON also stand as HTML."""
+
+    rows: str
+    id: Texts = ""
+
+
+class ResultsSpec(Table, frozen=True):
+    rows: str
+    id: Texts
+    format: Literal["html", "json"] = "html"
+    script: str = ""
+    """For JSON that is embedded in an HTML page: the element that holds it."""
+    script_after: str = ""
+    markup: MarkupSpec | None = None
+    title: Texts = ""
+    link: Texts = ""
+    more: Texts = ""
+    empty: Texts = ""
+    cursor: Texts = ""
+    total: Texts = ""
+    exact_total: bool = False
+    promoted: Texts = ""
+    unclear: Texts = ""
+    padding: Texts = ""
+    incomplete: Texts = ""
+    end: Texts = ""
+
+
+class Limits(Table, frozen=True):
+    per_second: Positive = 2
+    burst: Count = 6
+    parallel: Count = 3
+    budget: Annotated[int, Meta(ge=0)] = 40
+    per_day: Annotated[int, Meta(ge=0)] = 1000
+
+
+class SortSpec(Table, frozen=True):
+    asc: Texts = ""
+    desc: Texts = ""
+
+
+class FieldSpec(Table, frozen=True):
+    value: Texts
+    type: Literal["number", "date", "choice"] = "number"
+    locale: str = ""
+    unit: str = ""
+    scale: Positive = 1
+    """What a number on the page is multiplied by: 0.01 for cents."""
+    missing: tuple[float, ...] = ()
+    range: tuple[float | datetime.date, float | datetime.date] | None = None
+    step: Positive | None = None
+    values: tuple[str, ...] = ()
+    codes: tuple[str, ...] = ()
+    """How the filter spells each of `values`."""
+    filter: Texts = ""
+    filter_locale: str = ""
+    no_bound: tuple[str, ...] = ("",)
+    both_bounds: bool = False
+    stops: tuple[float, ...] | None = None
+    bounds: Literal["inclusive", "exclusive", "unknown"] = "unknown"
+    exact_values: bool = False
+    always_present: bool = False
+    price_ranges: Literal["none", "low", "unknown"] = "none"
+    sort: SortSpec = SortSpec()
+
+
+class Profile(Table, frozen=True):
+    name: str
+    hosts: tuple[str, ...]
+    search: SearchSpec
+    results: ResultsSpec
+    fields: dict[str, FieldSpec]
+    version: Count = VERSION
+    page_hosts: tuple[str, ...] = ()
+    """Other hosts whose pages search this one, as an app searches its API."""
+    locale: str = "en_US"
+    about: About = About()
+    limits: Limits = Limits()
+    rankings: dict[str, str] = {}
+    variants: dict[str, dict[str, Any]] = {}
+    """Other countries, categories or formats of the site. Each holds the keys that differ."""

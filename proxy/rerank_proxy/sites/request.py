@@ -1,0 +1,87 @@
+"""A user's request, understood as a query, and the requests that ask the same search other queries."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from rerank_core.box import Box
+from rerank_core.fields import Catalog
+from rerank_core.query import Query
+from rerank_proxy.errors import SiteError
+from rerank_proxy.messages import Request, Response
+from rerank_proxy.sites.form import Form, Term
+from rerank_proxy.sites.layout import Layout
+from rerank_proxy.sites.markup import Packer
+from rerank_proxy.sites.results import Context, Results
+from rerank_proxy.sites.scopes import scope_of
+from rerank_proxy.sites.templates import concerned, set_terms
+
+if TYPE_CHECKING:
+    from rerank_proxy.sites.site import Site
+
+
+class SearchRequest:
+    def __init__(self, site: "Site", layout: Layout, request: Request, terms: list[Term]) -> None:
+        self.site, self.layout = site, layout
+        self.request = request
+        """What to send for the user: their own request, plus the profile's `strict` parameters if any."""
+        self._terms = terms
+        self._units: dict[str, str] = {}
+
+        # A filter that no span can express stays as it is, and belongs to the scope like a keyword.
+        readings = {name: filter.read(terms) for name, filter in layout.filters.items()}
+        self._asked = {name: asked for name, asked in readings.items() if asked}
+        sort, self._sort_terms = layout.sorting.read(terms)
+        self._place = place = layout.paging.read(terms)
+        box = Box({name: asked.span for name, asked in self._asked.items()})
+        size = None if place.size == layout.paging.own_size else place.size
+        self.query = Query(box, sort, place.page, size, place.cursor)
+
+        fields = tuple(
+            filter.field if name in self._asked else replace(filter.field, filter=None)
+            for name, filter in layout.filters.items()
+        )
+        self.catalog = Catalog(
+            fields, layout.paging.own_size, layout.paging.kind, layout.profile.search.depth
+        )
+
+        understood = {
+            *self._sort_terms,
+            *place.page_terms,
+            *place.size_terms,
+            *concerned(layout.extra, terms),
+        }
+        understood.update(term for asked in self._asked.values() for term in asked.terms)
+        rest = [term for term in terms if term not in understood]
+        self.scope = scope_of(self.request, rest, layout.profile, layout.meaning)
+
+    def request_for(self, query: Query) -> Request:
+        """The user's request with only ranges, choices, order, page and size changed."""
+        try:
+            return self._form_for(query).request()
+        except ValueError as error:
+            raise SiteError(f"{self.site.name} cannot be asked that: {error}.") from error
+
+    def read(self, query: Query, response: Response) -> Results:
+        """Read the answer to a query. Raises Unrecognised for anything but a whole results page."""
+        layout, request, terms = self.layout, self.request, self._terms
+        if query is not self.query:
+            request = self.request_for(query)
+            terms = Form(request, layout.profile.search).terms()
+        packer = Packer(request, concerned(layout.ours, terms), moves_path=layout.moves_path)
+        return Results(
+            response, Context(layout.profile, layout.readers, request.url, self.scope, packer, self._units)
+        )
+
+    def _form_for(self, query: Query) -> Form:
+        layout = self.layout
+        form = Form(self.request, layout.profile.search)
+        if query.sort != self.query.sort:
+            form.replace(self._sort_terms, layout.sorting.write(query.sort))
+        if unasked := [name for name in query.box if name not in self._asked]:
+            raise ValueError(f"this search has no filter on {unasked[0]}")
+        for name, asked in self._asked.items():
+            form.replace(*layout.filters[name].write(query.box[name], asked))
+        for old, new in layout.paging.write(query, self._place):
+            form.replace(old, new)
+        set_terms(form, layout.extra)
+        return form

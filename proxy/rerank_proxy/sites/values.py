@@ -1,0 +1,91 @@
+"""One field's values in the rows of a page."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from rerank_proxy.sites.bounds import declared_range
+from rerank_proxy.sites.dates import date_of_number, read_date
+from rerank_proxy.sites.numbers import Amount, read_amount
+from rerank_proxy.sites.profile import FieldSpec
+from rerank_proxy.sites.selectors import plain
+from rerank_proxy.sites.units import same_unit, unit_name
+
+_ALL_NINES = re.compile(r"9{7,}(?:\.0|\.99)?")
+
+
+class ValueReader:
+    def __init__(self, spec: FieldSpec, locale: str) -> None:
+        self.spec = spec
+        self._locale = spec.locale or locale
+        self._unit = unit_name(spec.unit)
+        self._range = declared_range(spec)
+        self._positions = {plain(value).casefold(): float(i) for i, value in enumerate(spec.values)}
+        self._positions |= {value: float(i) for i, value in enumerate(spec.values)}
+
+    def read(self, cells: Sequence[Sequence[Any]], unit: str) -> tuple[list[Amount | None], str]:
+        """A value for each row, from the first of its matches, and the unit that they count in.
+
+        With no unit in the profile and none given, it is the one that most rows show.
+        """
+        amounts = [self._amount(found) for found in cells]
+        shown = Counter(amount.unit for amount in amounts if amount and amount.unit)
+        unit = self._unit or unit or next((name for name, _ in shown.most_common(1)), "")
+        if shown:
+            amounts = [amount if amount and same_unit(amount.unit, unit) else None for amount in amounts]
+        return amounts, "" if self._unit else unit
+
+    def _amount(self, found: Sequence[Any]) -> Amount | None:
+        """A later match never stands in for a first one that says "on request": it may be anything."""
+        for cell in found:
+            if not isinstance(cell, str):
+                return self._from_json(cell)
+            if cell and not cell.isspace():
+                return self._from_text(cell)
+        return None
+
+    def _from_json(self, cell: Any) -> Amount | None:
+        if self.spec.type == "choice":
+            return self._from_text(plain(cell))
+        if isinstance(cell, bool) or not isinstance(cell, int | float) or not abs(cell) < 1e300:
+            return None
+        if self.spec.type == "date":
+            return _exactly(date_of_number(cell))
+        return self._checked(Amount(float(cell)))
+
+    def _from_text(self, text: str) -> Amount | None:
+        if self.spec.type == "number":
+            amount = read_amount(text, self._locale, percent=self._unit == "%")
+            return amount and self._checked(amount)
+        if self.spec.type == "date":
+            return _exactly(read_date(plain(text), self._locale))
+        position = self._positions.get(text)
+        if position is None:
+            position = self._positions.get(plain(text), self._positions.get(plain(text).casefold()))
+        return _exactly(position)
+
+    def _checked(self, amount: Amount) -> Amount | None:
+        if amount.low in self.spec.missing or (amount.low >= 9_999_999 and self._is_sentinel(amount.low)):
+            return None
+        if self.spec.scale != 1:
+            high = amount.high and self._scaled(amount.high)
+            amount = Amount(self._scaled(amount.low), high, amount.unit)
+        if amount.high == math.inf:
+            return amount._replace(high=max(amount.low, min(self._range[1], 1e300)))
+        return amount
+
+    def _is_sentinel(self, number: float) -> bool:
+        """All nines stand for "no value", unless the profile's range says that values get that large."""
+        is_declared = self._scaled(number) <= self._range[1] < math.inf
+        return not is_declared and _ALL_NINES.fullmatch(repr(number)) is not None
+
+    def _scaled(self, number: float) -> float:
+        """In decimal, so that 1999 cents are the very float that "19.99" gives."""
+        return float(Decimal(repr(number)) * Decimal(repr(self.spec.scale)))
+
+
+def _exactly(value: float | None) -> Amount | None:
+    return None if value is None else Amount(value)
