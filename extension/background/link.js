@@ -29,7 +29,8 @@ export function sync(recheck = false) {
 async function follow(recheck) {
   const before = /** @type {Link | undefined} */ ((await chrome.storage.session.get("link")).link);
   const { status, state } = await greet();
-  const same = before?.status === status && JSON.stringify(sorted(before.state)) === JSON.stringify(sorted(state));
+  const same =
+    before?.status === status && JSON.stringify(sorted(before.state)) === JSON.stringify(sorted(state));
   if (same && !recheck) return before;
 
   const apply = (await currentPairing())?.managed ? async () => null : route;
@@ -57,7 +58,10 @@ async function greet() {
   try {
     return { status: "up", state: await call("POST", "/api/hello") };
   } catch (error) {
-    return { status: error instanceof ApiError && error.kind === "unpaired" ? "unpaired" : "down", state: null };
+    return {
+      status: error instanceof ApiError && error.kind === "unpaired" ? "unpaired" : "down",
+      state: null,
+    };
   }
 }
 

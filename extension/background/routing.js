@@ -18,7 +18,9 @@ export function listenForRequests() {
  * @returns {Promise<string | null>} The reason, if this browser's settings stand in the way.
  */
 export async function route(state, trusted) {
-  const routes = state?.hosts.length ? { port: state.port, hosts: state.hosts, names: state.names, trusted } : null;
+  const routes = state?.hosts.length
+    ? { port: state.port, hosts: state.hosts, names: state.names, trusted }
+    : null;
   if (firefoxRequests) {
     await chrome.storage.session.set({ routes });
     return null;
@@ -47,7 +49,9 @@ function obstacle({ levelOfControl, value }, state) {
     return "Another extension controls this browser’s proxy. Turn it off, or use “rerank browse”.";
   }
   const hasProxy = value.mode === "system" ? state.system_proxy : value.mode !== "direct";
-  return hasProxy && !state.upstream ? `This browser already uses a proxy, which Rerank will not replace. ${ADVICE}` : null;
+  return hasProxy && !state.upstream
+    ? `This browser already uses a proxy, which Rerank will not replace. ${ADVICE}`
+    : null;
 }
 
 /** @param {{url: string}} request */

@@ -28,7 +28,11 @@ class Bar {
     this.#scoresButton.setAttribute("aria-pressed", "false");
     this.#panel.setAttribute("aria-label", "Rerank");
     const controls = make("div", "buttons", this.#offers, this.#scoresButton);
-    this.#panel.append(this.#scores.list, make("div", "main", this.#mark, words, controls, this.#foldButton), this.#notes);
+    this.#panel.append(
+      this.#scores.list,
+      make("div", "main", this.#mark, words, controls, this.#foldButton),
+      this.#notes,
+    );
     this.#fold(false);
   }
 

@@ -15,7 +15,10 @@ class Scores {
   /** @param {BarModel["rows"]} rows */
   show(rows) {
     const marked = new Map(
-      [...document.querySelectorAll("[data-rerank-id]")].map((row) => [row.getAttribute("data-rerank-id"), row]),
+      [...document.querySelectorAll("[data-rerank-id]")].map((row) => [
+        row.getAttribute("data-rerank-id"),
+        row,
+      ]),
     );
     /** @type {[HTMLElement, Element][]} */
     const pairs = [];

@@ -35,7 +35,12 @@ export function pairingForm(paired) {
     "aria-label": "Pairing code",
     "aria-describedby": error.id,
   });
-  const form = element("form", { className: "row" }, code, element("button", { className: "primary" }, "Pair"));
+  const form = element(
+    "form",
+    { className: "row" },
+    code,
+    element("button", { className: "primary" }, "Pair"),
+  );
   code.addEventListener("paste", () => setTimeout(() => form.requestSubmit()));
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
@@ -48,7 +53,11 @@ export function pairingForm(paired) {
   });
   return plainState(
     "Pair with Rerank",
-    element("p", {}, "Rerank runs on your own computer. This command prints the code that lets this browser in:"),
+    element(
+      "p",
+      {},
+      "Rerank runs on your own computer. This command prints the code that lets this browser in:",
+    ),
     copyable("rerank extension"),
     form,
     error,

@@ -54,14 +54,7 @@ interface Row {
 }
 
 type ViewState =
-  | "exact"
-  | "partial"
-  | "searching"
-  | "site-order"
-  | "site-sort"
-  | "no-ranking"
-  | "unreadable"
-  | "paused";
+  "exact" | "partial" | "searching" | "site-order" | "site-sort" | "no-ranking" | "unreadable" | "paused";
 
 /** One results page, as the proxy served it. */
 interface View {

@@ -35,7 +35,11 @@ export function fromFormula(formula) {
   /** @type {Map<string, Weight>} */
   const weights = new Map();
   for (const [, sign, weight, name, scale] of `+${formula}`.matchAll(TERM)) {
-    weights.set(name, { weight: Math.min(Number(weight), MAX_WEIGHT), higher: sign === "-", scale: Number(scale) });
+    weights.set(name, {
+      weight: Math.min(Number(weight), MAX_WEIGHT),
+      higher: sign === "-",
+      scale: Number(scale),
+    });
   }
   return toFormula(weights) === formula ? weights : new Map();
 }

@@ -33,7 +33,13 @@ export async function report(change, done = "Saved") {
  */
 export function section(title, explanation, ...children) {
   const card = element("div", { className: "card" }, ...children);
-  return element("section", {}, element("h2", {}, title), element("p", { className: "quiet" }, explanation), card);
+  return element(
+    "section",
+    {},
+    element("h2", {}, title),
+    element("p", { className: "quiet" }, explanation),
+    card,
+  );
 }
 
 /**
@@ -52,7 +58,8 @@ export function numberField(label, { value, usual, min, whole }, save) {
     required: usual === undefined,
   });
   input.addEventListener("change", async () => {
-    const saved = input.reportValidity() && (await report(() => save(input.value ? input.valueAsNumber : null)));
+    const saved =
+      input.reportValidity() && (await report(() => save(input.value ? input.valueAsNumber : null)));
     input.setAttribute("aria-invalid", String(!saved));
   });
   return element("label", { className: "number" }, element("span", {}, label), input);

@@ -14,7 +14,11 @@ async function show() {
     const problems = [...overview.problems, ...(link.refusal ? [link.refusal] : [])];
     byId("content").replaceChildren(
       ...problems.map((problem) => element("p", { className: "callout" }, problem)),
-      section("Sites", "Only the sites that are on pass through Rerank. Add another from the toolbar button.", ...siteList(overview.sites)),
+      section(
+        "Sites",
+        "Only the sites that are on pass through Rerank. Add another from the toolbar button.",
+        ...siteList(overview.sites),
+      ),
       savedRankings(overview.rankings),
       history(overview.general),
       backup(overview.path),
@@ -30,13 +34,24 @@ async function show() {
 /** @param {Overview["rankings"]} rankings */
 function savedRankings(rankings) {
   const items = Object.entries(rankings).map(([name, formula]) => {
-    const remove = button("Delete", () => report(() => call("DELETE", "/api/rankings", { name }).then(show), "Deleted"));
+    const remove = button("Delete", () =>
+      report(() => call("DELETE", "/api/rankings", { name }).then(show), "Deleted"),
+    );
     remove.setAttribute("aria-label", `Delete ${name}`);
-    const words = element("span", { className: "grow" }, element("strong", {}, name), element("code", { className: "quiet" }, formula));
+    const words = element(
+      "span",
+      { className: "grow" },
+      element("strong", {}, name),
+      element("code", { className: "quiet" }, formula),
+    );
     return element("div", { className: "row" }, words, remove);
   });
   const none = element("p", { className: "quiet" }, "None yet. Choose “Save as…” in the popup.");
-  return section("Saved rankings", "Each is offered on every site that has its fields.", ...(items.length ? items : [none]));
+  return section(
+    "Saved rankings",
+    "Each is offered on every site that has its fields.",
+    ...(items.length ? items : [none]),
+  );
 }
 
 /** @param {Overview["general"]} general */
@@ -47,7 +62,9 @@ function history(general) {
    * @param {number} min
    */
   const field = (key, label, min, whole = false) =>
-    numberField(label, { value: general[key], min, whole }, (value) => call("PATCH", "/api/settings", { [key]: value }));
+    numberField(label, { value: general[key], min, whole }, (value) =>
+      call("PATCH", "/api/settings", { [key]: value }),
+    );
   const open = async () => chrome.tabs.create({ url: (await call("GET", "/api/cache-link")).url });
   return section(
     "History",
@@ -59,7 +76,11 @@ function history(general) {
       field("retention_days", "Days to keep them", 0.01),
       field("cache_megabytes", "Megabytes at most", 1, true),
     ),
-    element("div", {}, button("Open the cache browser", () => report(open, "Opened"))),
+    element(
+      "div",
+      {},
+      button("Open the cache browser", () => report(open, "Opened")),
+    ),
   );
 }
 
@@ -74,7 +95,13 @@ function backup(path) {
   return section(
     "Your settings file",
     "An import adds to what is here. Ports and the upstream proxy stay on this computer.",
-    element("div", { className: "row" }, button("Export…", () => report(exportSettings, "Exported")), button("Import…", () => file.click()), file),
+    element(
+      "div",
+      { className: "row" },
+      button("Export…", () => report(exportSettings, "Exported")),
+      button("Import…", () => file.click()),
+      file,
+    ),
     element("div", {}, copyable(path)),
   );
 }

@@ -27,16 +27,30 @@ function siteItem({ name, hosts, on, bundled, chosen, usual }) {
     if (enabled) chrome.permissions.request(permissionsFor(hosts));
     if (!(await report(() => change({ enabled })))) power.checked = !enabled;
   });
-  const facts = [hosts.join(", "), !bundled && "your own profile", chosen.formula].filter(Boolean).join(" · ");
+  const facts = [hosts.join(", "), !bundled && "your own profile", chosen.formula]
+    .filter(Boolean)
+    .join(" · ");
   const summary = element(
     "summary",
     {},
-    element("span", { className: "grow" }, element("strong", {}, name), element("span", { className: "quiet one-line" }, facts)),
+    element(
+      "span",
+      { className: "grow" },
+      element("strong", {}, name),
+      element("span", { className: "quiet one-line" }, facts),
+    ),
     element("span", { className: "more" }, "Limits"),
   );
   const limits = LIMITS.map(([key, label, range]) =>
-    numberField(label, { ...range, value: chosen[key], usual: usual[key] }, (value) => change({ [key]: value })),
+    numberField(label, { ...range, value: chosen[key], usual: usual[key] }, (value) =>
+      change({ [key]: value }),
+    ),
   );
-  const details = element("details", { className: "grow" }, summary, element("div", { className: "numbers" }, ...limits));
+  const details = element(
+    "details",
+    { className: "grow" },
+    summary,
+    element("div", { className: "numbers" }, ...limits),
+  );
   return element("div", { className: "site" }, power, details);
 }

@@ -86,9 +86,13 @@ export class Editor {
     this.#usable = !empty && !preview.error;
     this.#enableButtons();
     this.#box.showProblem(preview.error);
-    const excuse = this.#usable ? "None yet. They appear once you search with Rerank on." : "Its first rows will appear here.";
+    const excuse = this.#usable
+      ? "None yet. They appear once you search with Rerank on."
+      : "Its first rows will appear here.";
     const rows = preview.rows.map(previewRow);
-    this.#rows.replaceChildren(...(rows.length ? rows : [element("li", { className: "none quiet" }, excuse)]));
+    this.#rows.replaceChildren(
+      ...(rows.length ? rows : [element("li", { className: "none quiet" }, excuse)]),
+    );
   }
 
   #enableButtons() {

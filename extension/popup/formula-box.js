@@ -4,7 +4,12 @@ import { complete } from "../lib/completion.js";
 import { button, element } from "../lib/dom.js";
 
 export class FormulaBox {
-  #options = element("div", { id: "completions", role: "listbox", "aria-label": "Completions", hidden: true });
+  #options = element("div", {
+    id: "completions",
+    role: "listbox",
+    "aria-label": "Completions",
+    hidden: true,
+  });
   #problem = element("p", { id: "formula-problem", className: "error", role: "status" });
   #chips = element("div", { className: "chips", role: "group", "aria-label": "Insert a field" });
   #input = element("input", {
@@ -25,7 +30,12 @@ export class FormulaBox {
     element("div", { className: "anchor" }, this.#input, this.#options),
     this.#problem,
     this.#chips,
-    element("p", { className: "quiet" }, "Also ", element("code", {}, "+ - * / ^ abs min max log sqrt default")),
+    element(
+      "p",
+      { className: "quiet" },
+      "Also ",
+      element("code", {}, "+ - * / ^ abs min max log sqrt default"),
+    ),
   );
   /** @type {string[]} */
   #fields = [];

@@ -19,18 +19,25 @@ export async function findObstacle(hosts, page, link, managed) {
   const permissions = permissionsFor(hosts);
   if (link.refusal) return callout("Rerank cannot reach this site", link.refusal);
   if (!(await chrome.permissions.contains(permissions))) {
-    return callout("Allow Rerank on this site", "The browser needs your word before Rerank can work here.", () => [
-      button("Allow", () => chrome.permissions.request(permissions), "primary"),
-    ]);
+    return callout(
+      "Allow Rerank on this site",
+      "The browser needs your word before Rerank can work here.",
+      () => [button("Allow", () => chrome.permissions.request(permissions), "primary")],
+    );
   }
   if (!managed && !IS_FIREFOX && /^(localhost|127\.[\d.]+|\[::1\])$/.test(page.hostname)) {
-    return callout("This site is on your own computer", "This browser never sends those to Rerank. Use:", () => [
-      copyable("rerank browse"),
-    ]);
+    return callout(
+      "This site is on your own computer",
+      "This browser never sends those to Rerank. Use:",
+      () => [copyable("rerank browse")],
+    );
   }
   if (page.protocol !== "https:") return null;
   if (isAddress(page.hostname)) {
-    return callout("This site has no name", "Rerank does not decrypt a site that is opened by its IP address.");
+    return callout(
+      "This site has no name",
+      "Rerank does not decrypt a site that is opened by its IP address.",
+    );
   }
   const untrusted = hosts.map(nameOf).some((name) => !isAddress(name) && !link.trusted.includes(name));
   return untrusted && link.state ? trustSteps(link.state.certificate) : null;
@@ -39,16 +46,23 @@ export async function findObstacle(hosts, page, link, managed) {
 /** @param {NonNullable<Site["pause"]>} pause */
 export function coolingDown({ until, reason }) {
   const time = new Date(1000 * until).toLocaleTimeString(undefined, { hour: "numeric", minute: "2-digit" });
-  return callout(`Cooling down until ${time}`, `${sentence(reason)} Until then, Rerank uses only rows already seen.`);
+  return callout(
+    `Cooling down until ${time}`,
+    `${sentence(reason)} Until then, Rerank uses only rows already seen.`,
+  );
 }
 
 /** @param {string} path */
 function trustSteps(path) {
-  const settings = IS_FIREFOX ? "about:preferences#privacy" : "chrome://certificate-manager/localcerts/usercerts";
+  const settings = IS_FIREFOX
+    ? "about:preferences#privacy"
+    : "chrome://certificate-manager/localcerts/usercerts";
   const where = IS_FIREFOX
     ? "Under Certificates, open the Authorities list and choose Import. Pick this file, and trust it for websites:"
     : "Under Trusted Certificates, choose Import and pick this file:";
-  const open = IS_FIREFOX ? copyable(settings) : button("Open certificate settings", () => chrome.tabs.create({ url: settings }));
+  const open = IS_FIREFOX
+    ? copyable(settings)
+    : button("Open certificate settings", () => chrome.tabs.create({ url: settings }));
   return callout(
     "One step left: trust Rerank’s certificate",
     "It was made on this computer, and is good only for the sites that you turned on. Until then, this site is left alone.",

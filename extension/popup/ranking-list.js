@@ -18,7 +18,9 @@ export class RankingList {
     if (JSON.stringify(site.rankings) !== this.#shown) {
       this.#shown = JSON.stringify(site.rankings);
       const none = element("li", { className: "quiet" }, "None yet. Make one with the sliders, and save it.");
-      this.node.replaceChildren(...(site.rankings.length ? site.rankings.map((one) => this.#item(one)) : [none]));
+      this.node.replaceChildren(
+        ...(site.rankings.length ? site.rankings.map((one) => this.#item(one)) : [none]),
+      );
     }
     for (const button of this.node.querySelectorAll("button")) {
       button.setAttribute("aria-pressed", String(site.on && button.value === site.formula));
@@ -28,7 +30,9 @@ export class RankingList {
   /** @param {Ranking} ranking */
   #item({ name, formula, saved }) {
     const weights = [...fromFormula(formula)];
-    const meaning = weights.map(([field, { higher }]) => `${higher ? "higher" : "lower"} ${field}`).join(", ");
+    const meaning = weights
+      .map(([field, { higher }]) => `${higher ? "higher" : "lower"} ${field}`)
+      .join(", ");
     const button = element(
       "button",
       { type: "button", value: formula, title: formula, onclick: () => this.#choose(formula) },

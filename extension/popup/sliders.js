@@ -64,10 +64,17 @@ export class Sliders {
     const direction = element(
       "select",
       { "aria-label": `${name}: which comes first` },
-      ...ends(field).map((end, index) => element("option", { selected: weight.higher === (index === 1) }, end)),
+      ...ends(field).map((end, index) =>
+        element("option", { selected: weight.higher === (index === 1) }, end),
+      ),
     );
     const row = element("div", { className: "slider" });
-    row.append(element("label", { htmlFor: id, className: "one-line", title: name }, name), direction, slider, amount);
+    row.append(
+      element("label", { htmlFor: id, className: "one-line", title: name }, name),
+      direction,
+      slider,
+      amount,
+    );
     const paint = () => {
       amount.textContent = weight.weight ? String(weight.weight) : "–";
       slider.setAttribute("aria-valuetext", weight.weight ? `${weight.weight} of ${MAX_WEIGHT}` : "Ignored");

@@ -10,7 +10,11 @@ export function tabs(panels, first, opened) {
   const titles = Object.keys(panels);
   const panel = element("div", { id: "panel", role: "tabpanel" });
   const buttons = titles.map((title) =>
-    element("button", { id: `tab-${title}`, role: "tab", "aria-controls": panel.id, onclick: () => open(title) }, title),
+    element(
+      "button",
+      { id: `tab-${title}`, role: "tab", "aria-controls": panel.id, onclick: () => open(title) },
+      title,
+    ),
   );
   const list = element("div", { role: "tablist", "aria-label": "Ways to rank" }, ...buttons);
 

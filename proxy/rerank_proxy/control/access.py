@@ -1,9 +1,12 @@
 """How a program of the same user finds a running proxy, and proves that it may talk to it."""
 
+import contextlib
 import json
+import re
 import secrets
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException
+from pathlib import Path
 from typing import Any
 
 import filelock
@@ -26,16 +29,25 @@ class Access:
     def token(self) -> str:
         """The secret that outlasts restarts, so that a browser is paired once. Delete its file to revoke."""
         path = self.home.path / "token"
-        if not path.exists() or len(path.read_bytes().strip()) < 2 * _TOKEN_BYTES:
+        if not _holds_token(path):
             make_private_folder(self.home.path)
             with filelock.FileLock(path.with_suffix(".lock"), mode=0o600):
-                if not path.exists() or len(path.read_bytes().strip()) < 2 * _TOKEN_BYTES:
+                if not _holds_token(path):
                     write_private(path, secrets.token_hex(_TOKEN_BYTES).encode())
-        return path.read_text(errors="replace").strip()
+        return path.read_text().strip()
 
     def pairing_code(self, control_port: int) -> str:
         """All that the extension needs, as one word to paste."""
         return f"{control_port}-{self.token()}"
+
+    def note_greeting(self) -> None:
+        """An extension has just shown the token."""
+        with contextlib.suppress(OSError):  # only advice depends on it
+            (self.home.path / "paired").touch(mode=0o600)
+
+    def last_greeting(self) -> float | None:
+        path = self.home.path / "paired"
+        return path.stat().st_mtime if path.exists() else None
 
     def publish(self, ports: Ports) -> None:
         write_private(self.home.path / "ports.json", msgspec.json.encode(ports))
@@ -62,3 +74,7 @@ class Access:
             raise ConnectionError(f"Port {control_port} is not Rerank's.") from error
         finally:
             connection.close()
+
+
+def _holds_token(path: Path) -> bool:
+    return path.exists() and re.fullmatch(rb"[0-9a-f]{32,}", path.read_bytes().strip()) is not None

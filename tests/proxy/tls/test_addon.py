@@ -134,7 +134,8 @@ async def test_a_client_that_refuses_the_certificate_gets_the_sites_own_next_tim
 async def test_it_works_as_a_mitmdump_script(site, tmp_path):
     home, script = Home(tmp_path / "home"), tmp_path / "script.py"
     script.write_text(
-        "from pathlib import Path\nfrom rerank_proxy.home import Home\nfrom rerank_proxy.tls import TlsAddon\n"
+        "from pathlib import Path\nfrom rerank_proxy.home import Home\n"
+        "from rerank_proxy.tls import TlsAddon\n"
         f"addons = [TlsAddon(Home(Path({str(home.path)!r})), lambda: {{'localhost'}})]\n"
     )
     process = await asyncio.create_subprocess_exec(

@@ -1,0 +1,53 @@
+"""`rerank extension`."""
+
+from pathlib import Path
+
+import click
+
+from rerank_proxy.home import Home
+from rerank_proxy.settings import SettingsFile
+
+_STEPS = """
+To use it in your everyday browser:
+  1. Start the proxy: rerank serve
+  2. Chrome, Chromium or Edge: open chrome://extensions, turn on Developer mode,
+     choose Load unpacked, and pick the folder above.
+     Firefox: open about:debugging, choose This Firefox, then Load Temporary Add-on,
+     and pick manifest.json in it.
+  3. Click Rerank's toolbar button, and paste this code. Keep it to yourself.
+
+     {code}
+
+Or skip all of this with `rerank browse`."""
+
+
+@click.command("extension")
+@click.option("--code", "only_code", is_flag=True, help="Print only the pairing code.")
+@click.option(
+    "--zip",
+    "zip_path",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Pack the extension into this file, to have it signed.",
+)
+def command(only_code: bool, zip_path: Path | None) -> None:
+    """Print the browser extension's folder, and how to install and pair it."""
+    from rerank_proxy.browsers.extension_files import extension_folder, write_zip
+
+    if zip_path:
+        write_zip(zip_path)
+        click.echo(zip_path)
+    elif only_code:
+        click.echo(_pairing_code())
+    else:
+        click.echo(extension_folder())
+        if click.get_text_stream("stdout").isatty():  # a script or its log gets no secret
+            click.echo(_STEPS.format(code=_pairing_code()))
+
+
+def _pairing_code() -> str:
+    from rerank_proxy.control.access import Access
+
+    home = Home.default()
+    access = Access(home)
+    ports = access.running()
+    return access.pairing_code(ports.control if ports else SettingsFile(home).current.control_port)
