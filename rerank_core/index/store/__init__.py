@@ -11,6 +11,7 @@ And whatever removes a row removes every box that held it and every answer that 
 - `store`: the public face, which keeps histories in memory and outlives a failing disk.
 """
 
+from rerank_core.index.store.check import Findings, check_store
 from rerank_core.index.store.errors import DamagedStoreError, NewerFormatError, StoreError
 from rerank_core.index.store.eviction import Limits
 from rerank_core.index.store.file import FORMAT
@@ -21,6 +22,7 @@ from rerank_core.index.store.summary import ScopeSummary
 __all__ = [
     "FORMAT",
     "DamagedStoreError",
+    "Findings",
     "Limits",
     "NewerFormatError",
     "PastSearch",
@@ -29,4 +31,5 @@ __all__ = [
     "Snapshot",
     "Store",
     "StoreError",
+    "check_store",
 ]

@@ -57,6 +57,10 @@ def answer_key(query: Query) -> bytes:
     return digest(*plain_query(query)[:-1])  # a cursor does not make it another query
 
 
+def box_key(complete: Complete) -> bytes:
+    return digest(*plain_complete(complete))
+
+
 def time_key(at: float) -> bytes:
     """Sorts as the times do."""
     return struct.pack(">d", max(at, 0.0))

@@ -22,6 +22,7 @@ from rerank_core.index.store.errors import DamagedStoreError, NewerFormatError, 
 from rerank_core.index.store.tables import TABLE_NAMES, Table, Tables
 
 FORMAT = 1
+PATIENCE_SECONDS = 10
 
 _ROOM_TO_GROW = 2**30
 _COPIED_AT_ONCE = 20_000
@@ -38,7 +39,7 @@ _SIGNS_OF_DAMAGE = (
 
 
 class StoreFile:
-    def __init__(self, folder: Path, patience: float) -> None:
+    def __init__(self, folder: Path, patience: float = PATIENCE_SECONDS) -> None:
         self.folder = folder
         self.path = folder / "data.mdb"
         self._draft = folder / "draft.mdb"

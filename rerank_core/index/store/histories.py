@@ -22,7 +22,7 @@ def load(tables: Tables, summary: ScopeSummary, history: History) -> None:
     boxes = [unpack(packed, codec.read_complete) for packed in tables.boxes.values(key)]
     answers = [unpack(packed, codec.read_answer) for packed in tables.answers.values(key)]
     if (len(rows), len(boxes), len(answers)) != (summary.rows, summary.boxes, summary.answers):
-        raise DamagedStoreError(f"scope {summary.id} has lost some of its records")
+        raise DamagedStoreError("some records are lost")
     history.reset()
     for seen in rows:
         history.rows.put(seen)
@@ -93,12 +93,11 @@ def _save_rows(tables: Tables, key: bytes, history: History) -> list[float]:
 def _save_boxes(tables: Tables, key: bytes, history: History) -> list[float]:
     times = []
     for complete in history.changes.boxes:
-        plain = codec.plain_complete(complete)
         if complete in history.boxes:
-            tables.boxes.put(key + digest(*plain), pack(plain))
+            tables.boxes.put(key + codec.box_key(complete), pack(codec.plain_complete(complete)))
             times.append(complete.at)
         else:
-            tables.boxes.delete(key + digest(*plain))
+            tables.boxes.delete(key + codec.box_key(complete))
     return times
 
 

@@ -58,6 +58,9 @@ class Markup:
         self._table.delete_all(self._key)
         self.put(kept)
 
+    def has_others_than(self, ids: Iterable[str]) -> bool:
+        return len(self.get(ids)) < sum(key != self._key for key, _ in self._table.items(self._key))
+
     @property
     def sampled_ids(self) -> frozenset[str]:
         packed = self._table.get(self._key)

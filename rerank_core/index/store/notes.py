@@ -70,6 +70,11 @@ def past_searches(tables: Tables, scope_key: bytes) -> list[PastSearch]:
     return sorted(searches, key=lambda search: -search.at)
 
 
+def get_catalog(tables: Tables, scope_key: bytes) -> Catalog | None:
+    packed = tables.catalogs.get(scope_key)
+    return unpack(packed, codec.read_catalog) if packed else None
+
+
 def delete_search(tables: Tables, scope_key: bytes, search: PastSearch) -> None:
     tables.searches.delete(scope_key + _search_key(search))
 

@@ -23,7 +23,7 @@ from rerank_core.index.history import History
 from rerank_core.index.store import codec, eviction, histories, notes
 from rerank_core.index.store.errors import DamagedStoreError, NewerFormatError, StoreError
 from rerank_core.index.store.eviction import Limits
-from rerank_core.index.store.file import StoreFile
+from rerank_core.index.store.file import PATIENCE_SECONDS, StoreFile
 from rerank_core.index.store.markup import Markup
 from rerank_core.index.store.memory import Memory
 from rerank_core.index.store.notes import PastSearch, SentRequest
@@ -65,7 +65,7 @@ class Store:
         limits: Callable[[], Limits] | None = None,
         warn: Callable[[str], None] = log.warning,
         clock: Callable[[], float] = time.time,
-        patience: float = 10,
+        patience: float = PATIENCE_SECONDS,
     ) -> None:
         self._file = StoreFile(Path(path), patience)
         self._limits, self._warn, self._clock = limits, warn, clock
@@ -195,8 +195,7 @@ class Store:
             summary, history = get_summary(tables, scope), History()
             histories.load(tables, summary, history)
             history.doubts = histories.load_doubts(tables, scope)
-            packed = tables.catalogs.get(summary.key)
-            catalog = codec.unpack(packed, codec.read_catalog) if packed else None
+            catalog = notes.get_catalog(tables, summary.key)
             return Snapshot(summary, history, catalog, notes.past_searches(tables, summary.key))
 
         return self._read(read)

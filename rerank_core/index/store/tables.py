@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
 from typing import Any
 
+_AFTER_ANY_KEY = b"\xff" * 64
+
 
 class Table:
     """Bytes by bytes, in key order. Without a transaction it is empty, as in a store not yet written."""
@@ -34,6 +36,15 @@ class Table:
     def values_from_last(self) -> Iterator[bytes]:
         if self._transaction:
             yield from self._transaction.cursor(self._database).iterprev(keys=False)
+
+    def prefixes(self, length: int) -> Iterator[bytes]:
+        """The distinct beginnings of the keys, found without reading every key."""
+        if self._transaction:
+            cursor = self._transaction.cursor(self._database)
+            found = cursor.first()
+            while found:
+                yield (prefix := cursor.key()[:length])
+                found = cursor.set_range(prefix + _AFTER_ANY_KEY)
 
     def delete_all(self, prefix: bytes) -> None:
         cursor = self._transaction.cursor(self._database)

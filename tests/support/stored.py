@@ -1,0 +1,73 @@
+"""Small histories to put in a store, and a clock that a test can move."""
+
+import random
+from dataclasses import dataclass, replace
+
+from rerank_core import Box, Catalog, Field, Query, Row, Scope, Search, Span
+from rerank_core.index.records import Answer, Complete, Seen
+
+DAY = 24 * 3600
+SCOPE = Scope("shop", "rings", label="rings")
+CATALOG = Catalog((Field("price", 0, 10**6, filter="range", exact=True, always_present=True),), page_size=10)
+
+
+@dataclass
+class Clock:
+    now: float = 1_700_000_000.0
+
+    def __call__(self):
+        return self.now
+
+
+def put_page(history, number, at, *, size=10, word="row", filler=0):
+    """A complete range of prices, with its rows and its answer. `filler` pads the markup with noise."""
+    prices = range(number * size, (number + 1) * size)
+    ids = tuple(f"{word}-{price}" for price in prices)
+    for row_id, price in zip(ids, prices, strict=True):
+        markup = f"<li>{row_id}</li>".encode() + random.Random(row_id).randbytes(filler)
+        history.put_row(Seen(Row(row_id, {"price": float(price)}, title=f"A {row_id}", markup=markup), at))
+    box = Box({"price": Span(prices[0], prices[-1])})
+    history.put_answer(Answer(Query(box), at, ids, more=False))
+    history.put_box(Complete(box, at))
+
+
+def add_page(store, number, at, scope=SCOPE, **options):
+    with store.editing(scope) as history:
+        put_page(history, number, at, **options)
+
+
+def require_boxes_have_their_rows(history):
+    """True of any history that `put_page` alone has built."""
+    for complete in history.boxes:
+        span = complete.box["price"]
+        assert history.rows.inside(complete.box).sum() == span.high - span.low + 1
+    assert all(row_id in history.rows for answer in history.answers.values() for row_id in answer.ids)
+
+
+def contents(history):
+    """All that a store must keep of a history, markup apart, in a form that can be compared."""
+    answers = {query: (answer, answer.query.cursor) for query, answer in history.answers.items()}
+    rows = {
+        row_id: replace(seen, returned_under=dict(seen.returned_under))
+        for row_id, seen in history.rows.items()
+    }
+    return rows, set(history.boxes), answers, history.stale_before
+
+
+def search_and_store(store, scope, site, formula, *, filters=None, wanted=10, budget=500, clock):
+    """Run a search against a `TableSite` as the proxy would, notes included."""
+    own = Query(filters or Box())
+    search = Search(site.catalog, formula, own.box, history=store.history(scope), clock=clock)
+    queries, spent = [own], -1
+    while queries:
+        with store.editing(scope):
+            for query in queries:
+                page = site.answer(query)
+                search.feed(query, page)
+                if query is not own:
+                    store.note_request(scope, query, f"{len(page.rows)} rows", clock())
+        spent += len(queries)
+        queries = search.next_queries(wanted, min(3, budget - spent))
+    ranking = search.ranking(wanted)
+    store.note_search(scope, site.catalog, own, formula, spent, wanted=wanted, exact=ranking.exact)
+    return ranking, spent
