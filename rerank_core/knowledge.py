@@ -104,6 +104,9 @@ class Knowledge:
 
     # What a search reads
 
+    def is_asked_below(self, threshold: float) -> bool:
+        return self._unasked.is_clear_below(threshold)
+
     def is_proven_below(self, threshold: float) -> bool:
         """Whether every match that scores below the threshold is known."""
         if self.obstacles & self._fatal or self.best_advert < threshold:

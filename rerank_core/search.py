@@ -64,14 +64,17 @@ class Search:
         algorithm: AlgorithmMaker | None = None,
         freshness: float = FRESHNESS_SECONDS,
         clock: Callable[[], float] = time.time,
+        started: float | None = None,
     ) -> None:
+        """`filters` are the user's own bounds. Knowledge proves for `freshness` seconds before `started`."""
         if isinstance(formula, str):
             formula = Formula.parse(formula, catalog.fields)
         own = filters or Box()
         if unknown := [name for name in own if name not in catalog.by_name]:
             raise ValueError(f"there is a filter on {unknown[0]!r}, which is not one of the catalog's fields")
         self._clock = clock
-        self._witness = Witness(history or History(), catalog, own, clock(), freshness)
+        started = clock() if started is None else started
+        self._witness = Witness(history or History(), catalog, own, started, freshness)
         self._knowledge = Knowledge(self._witness, formula, own)
         self._make_algorithm = algorithm or _default_planner
         self._asked: Counter[Query] = Counter()
@@ -91,10 +94,14 @@ class Search:
         """The claims about the site that its answers have disproved."""
         return sorted(self._witness.doubts)
 
+    def has_more_to_ask(self, wanted: int) -> bool:
+        """Whether a better row could lie somewhere that no answer has covered."""
+        knowledge = self.knowledge
+        return not self._witness.contradicted and not knowledge.is_asked_below(knowledge.threshold(wanted))
+
     def next_queries(self, wanted: int, at_most: int = 1) -> list[Query]:
         """What to ask next, all at once. Nothing when the rows wanted are proven, or no query can help."""
-        knowledge = self.knowledge
-        if at_most < 1 or self._witness.contradicted or not knowledge.open_boxes(knowledge.threshold(wanted)):
+        if at_most < 1 or not self.has_more_to_ask(wanted):
             return []
         proposed = dict.fromkeys(self._algorithm.next_queries(wanted, at_most))
         queries = [query for query in proposed if self._asked[query] < _MOST_REPEATS][:at_most]

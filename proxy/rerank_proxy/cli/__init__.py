@@ -1,5 +1,7 @@
 """The `rerank` command. Each subcommand is a module here, imported only when it is used."""
 
+import logging
+
 import click
 
 from rerank_proxy.cli.group import LazyGroup
@@ -24,3 +26,4 @@ from rerank_proxy.cli.group import LazyGroup
 @click.version_option(package_name="rerank", message="rerank %(version)s")
 def main() -> None:
     """Sort a site's search results by what you care about. New here? Try `rerank demo`."""
+    logging.basicConfig(format="%(message)s")

@@ -1,12 +1,13 @@
 """Sends requests on the user's behalf: politely, and only where they were meant to go."""
 
-from rerank_proxy.fetch.allowance import Allowance
+from rerank_proxy.fetch.allowance import BUDGET_SPENT, Allowance
 from rerank_proxy.fetch.encodings import Unreadable, decompress, readable_encodings
 from rerank_proxy.fetch.fetcher import Fetcher
 from rerank_proxy.fetch.pacing import Pause
 from rerank_proxy.fetch.refusals import Refused, Stopped, refusal
 
 __all__ = [
+    "BUDGET_SPENT",
     "Allowance",
     "Fetcher",
     "Pause",

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from rerank_proxy.fetch.refusals import Stopped
 
+BUDGET_SPENT = "the request budget ran out"
+
 
 @dataclass
 class Allowance:
@@ -21,7 +23,7 @@ class Allowance:
         if self.stopped_because:
             raise Stopped(self.stopped_because)
         if self.left < 1:
-            raise Stopped("the request budget ran out")
+            raise Stopped(BUDGET_SPENT)
 
     def spend(self) -> None:
         self.left -= 1

@@ -14,8 +14,10 @@ _LONGEST_PAUSE_SECONDS = 366 * 24 * 3600
 
 _REFUSING_STATUSES = frozenset({401, 403, 418, 451, 999})
 _CHALLENGE_HEADERS = ("cf-mitigated", "x-amzn-waf-action")
+_CHALLENGE_BYTES = 64_000  # a page of the usual size may well mention a captcha, for its sign-in form
 _CHALLENGE_WORDS = re.compile(
-    rb"captcha|challenge|are you (a )?(human|robot)|you are (a )?human|not a robot|kein roboter"
+    rb"captcha|challenge-form|<title>\W*challenge\W*<|are you (a )?(human|robot)"
+    rb"|you are (a )?human|not a robot|kein roboter"
     rb"|unusual traffic|access denied|just a moment|checking your browser|pardon our interruption",
     re.IGNORECASE,
 )
@@ -39,7 +41,7 @@ def refusal(response: Response) -> Refused | None:
     if response.status == 429:
         return Refused("the site asked for fewer requests (429)", seconds)
     is_challenge = any(header(response.headers, name) for name in _CHALLENGE_HEADERS)
-    if is_challenge or _CHALLENGE_WORDS.search(response.body):
+    if is_challenge or (len(response.body) < _CHALLENGE_BYTES and _CHALLENGE_WORDS.search(response.body)):
         return Refused("the site asked for proof of a human", seconds, suspects_robot=True)
     if response.status in _REFUSING_STATUSES:
         reason = f"the site refused a request ({response.status})"

@@ -1,0 +1,120 @@
+"""Hands searches to the engine, and streams everything else. Any fault leaves the site's answer as it was."""
+
+import asyncio
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from mitmproxy import connection, ctx, http, tcp
+
+from rerank_proxy.addon import flows
+from rerank_proxy.engine import Engine, Recording, View
+from rerank_proxy.engine.faults import log_fault
+from rerank_proxy.fetch import Unreadable
+from rerank_proxy.messages import MAX_BODY_BYTES
+from rerank_proxy.sites import Site
+
+_KEY = "rerank"
+
+
+@dataclass
+class _Interest:
+    """Why a flow is read and not streamed."""
+
+    sites: list[Site] = field(default_factory=list)
+    recording: Recording | None = None
+    view: View | None = None
+
+
+class Reranker:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._held: dict[View, str] = {}
+        """The pages that are being held back, with their clients."""
+
+    def running(self) -> None:
+        if ctx.options.stream_large_bodies is None:
+            ctx.options.stream_large_bodies = str(MAX_BODY_BYTES)
+        # Our requests take the same road as the user's.
+        fetcher = self._engine.fetcher
+        fetcher.trusted_authorities = ctx.options.ssl_verify_upstream_trusted_ca
+        upstream = flows.upstream_proxy(ctx.options)
+        fetcher.fallback_proxy = lambda url: upstream
+
+    def requestheaders(self, flow: http.HTTPFlow) -> None:
+        if flow.response or flow.error:
+            return
+        request = flow.request
+        with _failing_open("Reading a request"):
+            sites = self._engine.sites_searched(request.host, request.port, request.method, request.url)
+            recording = self._engine.recording(request.host, request.port)
+            if sites or recording is not None:
+                flow.metadata[_KEY] = _Interest(sites, recording)
+                return
+            self._engine.note_navigation(flows.headers_of(request), None)
+        request.stream = True
+
+    def request(self, flow: http.HTTPFlow) -> None:
+        interest = flow.metadata.get(_KEY)
+        if interest is None or flow.response or flow.error or flow.request.raw_content is None:
+            flow.metadata.pop(_KEY, None)
+            return
+        with _failing_open("Reading a search"):
+            request = flows.request_of(flow.request)
+            view = interest.view = self._engine.open_view(interest.sites, request)
+            self._engine.note_navigation(request.headers, view)
+            if view or interest.recording is not None:
+                flows.ask_for_readable_answer(flow.request, view.request.request if view else request)
+
+    def responseheaders(self, flow: http.HTTPFlow) -> None:
+        if flow.response is None:
+            return
+        interest = flow.metadata.get(_KEY)
+        is_wanted = interest is not None and (interest.view or interest.recording is not None)
+        if not is_wanted or not flows.may_hold_results(flow.response):
+            flow.metadata.pop(_KEY, None)
+            flow.response.stream = True
+
+    async def response(self, flow: http.HTTPFlow) -> None:
+        interest, answer = flow.metadata.pop(_KEY, None), flow.response
+        if interest is None or answer is None or answer.stream or answer.raw_content is None:
+            return
+        with _failing_open("Reranking a page"):
+            response = await asyncio.to_thread(flows.response_of, answer)
+            if interest.recording is not None:
+                interest.recording.add(flows.request_of(flow.request), response)
+            if view := interest.view:
+                self._held[view] = flow.client_conn.id
+                try:
+                    body = await self._engine.respond(view, response)
+                finally:
+                    del self._held[view]
+                if body is not None:
+                    flows.replace_body(answer, body, {"Rerank-Status": view.status().header})
+                if answer.status_code == 200:
+                    flows.forbid_caching(answer)
+                    answer.headers["Rerank-View"] = view.id
+
+    def client_disconnected(self, client: connection.Client) -> None:
+        for view, client_id in self._held.items():
+            if client_id == client.id:
+                view.leave()
+
+    # mitmproxy keeps every message of a connection, which may stay open all day.
+
+    def websocket_message(self, flow: http.HTTPFlow) -> None:
+        if flow.websocket:
+            del flow.websocket.messages[:-1]
+
+    def tcp_message(self, flow: tcp.TCPFlow) -> None:
+        del flow.messages[:-1]
+
+
+@contextlib.contextmanager
+def _failing_open(what: str) -> Iterator[None]:
+    try:
+        yield
+    except Unreadable:
+        pass  # too large or damaged: the browser may make more of it
+    except Exception as error:
+        log_fault(what, error)

@@ -1,0 +1,158 @@
+"""One search under way: plan, ask, absorb, until the rows wanted are proven or nothing more may be sent."""
+
+import asyncio
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from rerank_core import Formula, Page, Query, Ranking, Row, Search
+from rerank_core.search import AlgorithmMaker
+from rerank_proxy.engine.asking import ask
+from rerank_proxy.engine.services import Services
+from rerank_proxy.errors import SiteError
+from rerank_proxy.fetch import BUDGET_SPENT, Allowance, Stopped
+from rerank_proxy.sites import SearchRequest
+
+ANY_ORDER = Formula.parse("0", ())
+"""Scores all rows alike, so a search under it just finds as many rows as are wanted."""
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How far a run has come. Unlike the search itself, any thread may read it."""
+
+    wanted: int = 0
+    ranking: Ranking = field(default_factory=lambda: Ranking([], proven=0, exact=False))
+    unranked: Sequence[Row] = ()
+    """Matches without a score, as far as they are needed to make up the rows wanted."""
+    doubts: list[str] = field(default_factory=list)
+    """What the site has been found to do against its profile."""
+    wants_more: bool = False
+    """More requests could improve it."""
+    obstacle: str | None = None
+    """Why the ranking is not exact although there is nothing more to ask."""
+
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether every match that has a score is known."""
+        return self.ranking.exact and len(self.ranking.rows) < self.wanted
+
+
+class Run:
+    def __init__(
+        self,
+        services: Services,
+        request: SearchRequest,
+        formula: Formula,
+        *,
+        algorithm: AlgorithmMaker | None = None,
+        with_unranked: bool = False,
+    ) -> None:
+        self.request, self.formula = request, formula
+        self.wanted = 0
+        """May be raised while the run is under way, as may the allowance."""
+        self.allowance = Allowance(left=0)
+        self.standing = Standing()
+        self._services, self._algorithm, self._with_unranked = services, algorithm, with_unranked
+        self._freshness = services.settings.current.freshness_seconds(request.site.name)
+        self._started = time.time()
+        self._searches: dict[Formula, Search] = {}
+
+    @property
+    def reason(self) -> str | None:
+        """Why the ranking is not exact."""
+        if self.standing.ranking.exact:
+            return None
+        return self.standing.obstacle or self.allowance.stopped_because
+
+    async def absorb(self, page: Page, *, sent_by_us: bool = False) -> Query:
+        """Take in the answer to the user's own request. Returns its query, with the page number if known."""
+        return await self._services.work(self._absorb, self.request.query, page, sent_by_us)
+
+    async def look(self, *, with_stale: bool = False) -> None:
+        """Bring the standing up to date from history alone."""
+        await self._services.work(self._plan, 0, with_stale)
+
+    async def pursue(self, on_progress: Callable[[], None] = lambda: None) -> None:
+        parallel = self._services.limits(self.request.site).parallel
+        while True:
+            at_most = 0 if self.allowance.stopped_because else min(parallel, self.allowance.left)
+            queries = await self._services.work(self._plan, at_most)
+            on_progress()
+            if queries:
+                await asyncio.gather(*map(self._ask, queries))
+            elif self.standing.wanted == self.wanted:
+                break
+        if not self.standing.ranking.exact and self.allowance.left < 1:
+            self.allowance.stop(BUDGET_SPENT)
+
+    def close(self, *, ranked: bool = True) -> None:
+        """Note the run for the cache browser, and let go of its history."""
+        self._services.worker.submit(self._close, self.formula.text if ranked else None)
+
+    async def _ask(self, query: Query) -> None:
+        store, scope = self._services.store, self.request.scope
+        try:
+            results = await ask(self._services, self.request, query, self.allowance)
+        except SiteError as error:
+            self.allowance.stop(str(error))
+            if not isinstance(error, Stopped):
+                await self._services.work(store.note_request, scope, query, str(error))
+        else:
+            await self._services.work(self._absorb, query, results.page, True)
+
+    # The rest runs in the worker thread.
+
+    def _search(self, formula: Formula) -> Search:
+        if formula not in self._searches:
+            self._searches[formula] = Search(
+                self.request.catalog,
+                formula,
+                self.request.query.box,
+                history=self._services.store.history(self.request.scope),
+                algorithm=self._algorithm if formula is self.formula else None,
+                freshness=self._freshness,
+                started=self._started,
+            )
+        return self._searches[formula]
+
+    def _absorb(self, query: Query, page: Page, sent_by_us: bool) -> Query:
+        store, scope = self._services.store, self.request.scope
+        with store.editing(scope) as history:
+            self._search(self.formula).feed(query, page)
+            if sent_by_us:
+                store.note_request(scope, query, f"{len(page.rows)} rows")
+            return history.with_page_number(query)
+
+    def _plan(self, at_most: int, with_stale: bool = False) -> list[Query]:
+        self._services.store.history(self.request.scope)  # another process may have learnt something
+        wanted, search = self.wanted, self._search(self.formula)
+        ranking, matches = search.ranking(wanted, with_stale=with_stale), search.knowledge.matches
+        needs_unranked = ranking.exact and self._with_unranked and len(matches) < wanted
+        asker = self._search(ANY_ORDER) if needs_unranked else search
+        wants_more = (needs_unranked or not ranking.exact) and asker.has_more_to_ask(wanted)
+        queries = asker.next_queries(wanted, at_most) if wants_more else []
+        if at_most and not queries:
+            wants_more = False
+        self.standing = Standing(
+            wanted,
+            ranking,
+            unranked=[matches[at].row for at in range(matches.ranked, min(wanted, len(matches)))],
+            doubts=[claim.when_broken for claim in search.doubts],
+            wants_more=wants_more,
+            obstacle=None if ranking.exact or wants_more else search.obstacle(wanted),
+        )
+        return queries
+
+    def _close(self, formula: str | None) -> None:
+        self._searches.clear()
+        request, exact = self.request, self.standing.ranking.exact
+        self._services.store.note_search(
+            request.scope,
+            request.catalog,
+            request.query,
+            formula,
+            self.allowance.sent,
+            wanted=self.wanted,
+            exact=exact,
+        )

@@ -1,0 +1,52 @@
+"""What every run needs: the settings, the store and a way to reach sites."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TypeVar
+
+import msgspec
+
+from rerank_core import Scope
+from rerank_core.index.store import Store
+from rerank_proxy.fetch import Fetcher
+from rerank_proxy.home import Home
+from rerank_proxy.settings import SettingsFile
+from rerank_proxy.sites import Limits, Site
+from rerank_proxy.storage import open_store
+
+_Result = TypeVar("_Result")
+
+
+@dataclass(frozen=True)
+class Services:
+    home: Home
+    settings: SettingsFile
+    store: Store
+    fetcher: Fetcher
+    worker: ThreadPoolExecutor
+    """The one thread that plans and touches history: that needs no locks, and stalls no traffic."""
+
+    @classmethod
+    @contextlib.asynccontextmanager
+    async def open(cls, home: Home) -> AsyncIterator["Services"]:
+        settings = SettingsFile(home)
+        settings.current  # noqa: B018 - a bad file is reported now, and not in the middle of a page
+        with open_store(home, settings) as store, ThreadPoolExecutor(1, "history") as worker:
+            async with Fetcher(home, settings) as fetcher:
+                yield cls(home, settings, store, fetcher, worker)
+
+    async def work(self, function: Callable[..., _Result], *args: object) -> _Result:
+        return await asyncio.get_running_loop().run_in_executor(self.worker, function, *args)
+
+    def expire(self, scope: Scope) -> None:
+        """Make all that is known of a scope stale. For the worker thread."""
+        with self.store.editing(scope) as history:
+            history.expire(time.time())
+
+    def limits(self, site: Site) -> Limits:
+        """The profile's limits, under the user's own."""
+        return msgspec.structs.replace(site.limits, **self.settings.current.site(site.name).limits)

@@ -1,0 +1,129 @@
+"""One page that was served: how it stands now, and what the user can do about it from the bar."""
+
+import secrets
+from dataclasses import dataclass, field
+
+import msgspec
+
+from rerank_proxy.engine.order import PinnedPage
+from rerank_proxy.engine.run import Run
+from rerank_proxy.engine.services import Services
+from rerank_proxy.engine.session import Pursuit, Session, search_key
+from rerank_proxy.engine.status import ShownRow, State, ViewStatus
+from rerank_proxy.sites import Notice, SearchRequest
+
+
+@dataclass(eq=False)
+class View:
+    services: Services
+    request: SearchRequest
+    page_url: str
+    """The address in the user's tab. For a single-page app that is not the request's."""
+    id: str = field(default_factory=lambda: secrets.token_hex(8))
+    state: State = "site-order"
+    """How the page stands where no run has a say."""
+    reason: str | None = None
+    total: int | None = None
+    exact_total: bool = False
+    page: int = 1
+    session: Session | None = None
+    run: Run | None = None
+    pursuit: Pursuit | None = None
+    pinned: PinnedPage | None = None
+    doubts: list[str] = field(default_factory=list)
+    _earlier_requests: int = 0
+
+    def status(self) -> ViewStatus:
+        plain = ViewStatus(
+            id=self.id,
+            site=self.request.site.name,
+            state=self.state,
+            formula=self.session.formula if self.session else None,
+            total=self.total,
+            reason=self.reason,
+            doubts=self.doubts,
+        )
+        return plain if self.run is None else self._ranked_status(plain, self.run)
+
+    def notice(self) -> Notice:
+        return Notice(self.status().notice, self.id)
+
+    def _ranked_status(self, plain: ViewStatus, run: Run) -> ViewStatus:
+        standing, pinned = run.standing, self.pinned
+        better_rows = pinned.better_rows(standing) if pinned else 0
+        state: State = "partial"
+        reason = run.reason
+        if pinned and pinned.is_exact(standing):
+            state, reason = "exact", None
+        elif self.pursuit and not self.pursuit.task.done():
+            state, reason = "searching", "the search is still going on, so reload in a moment"
+        elif pinned is None and standing.ranking.exact:
+            reason, better_rows = "the ranking is ready now", len(standing.ranking.rows[-1:])
+        elif pinned is None:
+            reason = f"it lies too deep to rank{f' ({reason})' if reason else ''}"
+        elif standing.ranking.exact:
+            reason = "better rows turned up after a page was shown, so reload for the finished order"
+        elif pause := self.services.fetcher.pacer.paused(plain.site):
+            state, reason = "paused", str(pause)
+        unranked = None
+        if standing.is_exhausted and self.exact_total and self.total is not None:
+            unranked = max(0, self.total - len(standing.ranking.rows))
+        rows = pinned.rows if pinned else []
+        return msgspec.structs.replace(
+            plain,
+            state=state,
+            reason=reason,
+            proven=pinned.proven(standing) if pinned else 0,
+            shown=len(rows),
+            unranked=unranked,
+            requests=self._earlier_requests + run.allowance.sent,
+            better_rows=better_rows,
+            can_continue=state == "partial" and standing.wants_more,
+            doubts=standing.doubts,
+            rows=[ShownRow.of(*placed, self.request.catalog.fields) for placed in rows],
+        )
+
+    def is_same_search(self, other: "View") -> bool:
+        return search_key(self.request) == search_key(other.request)
+
+    def pursue(self, run: Run) -> None:
+        """Have the session search for this page's rows, and follow whichever run does it."""
+        if self.session:
+            budget = self.services.limits(self.request.site).budget
+            self.pursuit = self.session.pursue(run, self.page, budget, self.id)
+            self.run = self.pursuit.run
+
+    # After each of the next four, the page reloads itself.
+
+    def show_site_order(self) -> None:
+        if self.session:
+            self.session.choice = "site"
+            self.session.stop()
+
+    def use_ranking(self) -> None:
+        if self.session:
+            self.session.choice = "ranking"
+
+    def accept_better(self) -> None:
+        if self.session:
+            self.session.new_order()
+
+    def refresh(self) -> None:
+        """Distrust all that is known of this search, and ask again."""
+        if self.session:
+            self.session.stop()
+            self.session.new_order()
+            self.session.new_budgets()
+        self.services.worker.submit(self.services.expire, self.request.scope)
+
+    def keep_searching(self) -> None:
+        if self.session and self.run and self.status().can_continue:
+            run = Run(self.services, self.request, self.run.formula, with_unranked=True)
+            run.wanted, run.standing = self.run.wanted, self.run.standing
+            self._earlier_requests += self.run.allowance.sent
+            self.session.new_budgets()
+            self.pursue(run)
+
+    def leave(self) -> None:
+        if self.session:
+            self.session.leave(self.id)
