@@ -7,8 +7,9 @@ as the bounds are. The rest of this module is about finding the thickest such sl
 import math
 import struct
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from math import inf
+from typing import NamedTuple
 
 from rerank_core.box import ANYTHING, ONLY_MISSING, Box, Span
 from rerank_core.fields import Field
@@ -21,13 +22,21 @@ _END_POINTS = (
 _MOST_STEPS = 2**40  # from zero; further out, floats are too coarse to count steps in
 
 
-def clip(tree: Node, names: Iterable[str], box: Box, limit: float, fields: Mapping[str, Field]) -> Box | None:
+class _Scale(NamedTuple):
+    """The values that a field can take, numbered in order."""
+
+    value_at: Callable[[int], float]
+    index_of: Callable[[float], int]
+
+
+def clip(tree: Node, box: Box, limit: float, fields: Iterable[Field]) -> Box | None:
+    """`fields` are those that the formula uses."""
     spans = dict(box.spans)
     if box.is_empty or _least(tree, spans) >= limit:
         return None
-    for name in names:
-        spans[name] = _clip_span(tree, spans, fields[name], limit)
-        if spans[name].is_empty:
+    for field in fields:
+        spans[field.name] = _clip_span(tree, spans, field, limit)
+        if spans[field.name].is_empty:
             return None
     return Box(spans) if _least(tree, spans) < limit else None
 
@@ -46,56 +55,50 @@ def _clip_span(tree: Node, spans: Spans, field: Field, limit: float) -> Span:
 
     low, high, missing = field.snap(spans.get(field.name, ANYTHING))
     missing = missing and least(ONLY_MISSING) < limit
-    if low > high or least(Span(low, high)) >= limit:
+    best = least(Span(low, high))
+    if low > high or best >= limit:
         return Span(inf, -inf, missing)
     # Both kinds of scale are symmetric about zero, so the low end is the high end of the mirror image.
-    high = _last_kept(lambda cut: least(Span(cut, high)), low, high, limit, field)
-    low = 0.0 - _last_kept(lambda cut: least(Span(low, -cut)), -high, -low, limit, field)
-    for _ in range(_END_POINTS):
-        if low > high or not math.isfinite(high) or least(Span(high, high)) < limit:
-            break
-        high = field.below(high)
-    for _ in range(_END_POINTS):
-        if low > high or not math.isfinite(low) or least(Span(low, low)) < limit:
-            break
-        low = field.above(low)
+    high = _last_kept(lambda a, b: least(Span(a, b)), Span(low, high), best, limit, field)
+    low = 0.0 - _last_kept(lambda a, b: least(Span(-b, -a)), Span(-high, -low), best, limit, field)
     return Span(low, high, missing)
 
 
 def _last_kept(
-    least_from: Callable[[float], float], low: float, high: float, limit: float, field: Field
+    least: Callable[[float, float], float], span: Span, best: float, limit: float, field: Field
 ) -> float:
-    """The value after which nothing scores below the limit. `least_from(cut)` bounds all from `cut` up."""
-    top = min(high, sys.float_info.max)
-    at_top = least_from(top)
-    # At an open end the score may only have overflowed, and a bound out there would be of no use.
-    if at_top < limit or (high == inf and least_from(_MOST_STEPS * field.step) < limit):
-        return high
-    bottom = max(low, -sys.float_info.max)
+    """The value after which nothing scores below the limit. `least` bounds the score between two values."""
+    bottom, top = max(span.low, -sys.float_info.max), min(span.high, sys.float_info.max)
     reach = _MOST_STEPS * field.step
+    # At an open end the score may only have overflowed, and a bound out there would be of no use.
+    at_top = least(top, span.high)
+    if at_top < limit or bottom > top or (span.high == inf and least(reach, inf) < limit):
+        return span.high
+
+    scale = _Scale(_unrank, _rank)
     if field.discrete and max(abs(bottom), abs(top)) <= reach:
-        ends = round(bottom / field.step), round(top / field.step)
-        return _search(
-            least_from, limit, ends, at_top, field.multiple, lambda cut: math.floor(cut / field.step)
-        )
-    kept = _search(least_from, limit, (_rank(bottom), _rank(top)), at_top, _unrank, _rank)
-    if not field.discrete or abs(kept) > reach:
-        return kept
-    on_grid = field.floor(kept)
-    return on_grid if on_grid <= kept else field.below(on_grid)
+        scale = _Scale(field.multiple, lambda value: round(value / field.step))
+    ends = (scale.index_of(bottom), best), (scale.index_of(top), at_top)
+    kept = _search(lambda cut: least(cut, span.high), limit, scale, *ends)
+    if field.discrete and abs(kept) <= reach:
+        kept = on_grid if (on_grid := field.floor(kept)) <= kept else field.below(on_grid)
+    for _ in range(_END_POINTS):
+        if kept < bottom or least(kept, kept) < limit:
+            break
+        kept = field.below(kept)
+    return kept
 
 
 def _search(
     least_from: Callable[[float], float],
     limit: float,
-    ends: tuple[int, int],
-    at_cut: float,
-    value_at: Callable[[int], float],
-    index_of: Callable[[float], int],
+    scale: _Scale,
+    start: tuple[int, float],
+    end: tuple[int, float],
 ) -> float:
-    """Close in on two neighbours of a scale: the last value that is kept, and the first that is cut."""
-    kept, cut = ends
-    at_kept = least_from(value_at(kept))
+    """Close in on two neighbours: the last value that is kept, and the first that is cut."""
+    (kept, at_kept), (cut, at_cut) = start, end
+    value_at, index_of = scale
     guesses = _GUESSES
     while cut - kept > 1:
         index = (kept + cut) // 2

@@ -1,6 +1,7 @@
 """A formula, and the questions that a search asks of it."""
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from rerank_core.formula.clip import clip
 from rerank_core.formula.operations import Column, Direction
 from rerank_core.formula.parser import Parser
 from rerank_core.formula.tree import Node
+
+_REMEMBERED_CLIPS = 512
 
 
 class Formula:
@@ -23,6 +26,8 @@ class Formula:
         self.fields = fields
         """The names that the formula uses, in order of first use."""
         self._tree = tree
+        # A search clips the same boxes again after every answer that leaves its threshold alone.
+        self._clip = lru_cache(_REMEMBERED_CLIPS)(partial(clip, tree))
 
     @classmethod
     def parse(cls, text: str, fields: Iterable[Field]) -> "Formula":
@@ -40,7 +45,8 @@ class Formula:
     def scores(self, columns: Mapping[str, Column]) -> Column:
         """`score` for many rows at once, to the last bit. NaN stands for missing, and for unranked."""
         with np.errstate(all="ignore"):
-            return self._tree.column(columns)
+            scores = self._tree.column(columns)
+        return np.where(np.isfinite(scores), scores, np.nan)
 
     def bounds(self, box: Box) -> tuple[float, float] | None:
         """No score in the box lies outside these. None if no point of the box has a score."""
@@ -48,7 +54,7 @@ class Formula:
 
     def clip(self, box: Box, threshold: float, fields: Mapping[str, Field]) -> Box | None:
         """A part of the box that holds all its points that score below the threshold; None if none do."""
-        return clip(self._tree, self.fields, box, threshold, fields)
+        return self._clip(box, threshold, tuple(fields[name] for name in self.fields))
 
     def direction(self, name: str, box: Box) -> Direction:
         """Whether a higher value raises the score (1), lowers it (-1) or leaves it (0), all over the box.

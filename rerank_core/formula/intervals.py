@@ -27,6 +27,11 @@ def subtract(left: Interval, right: Interval) -> Interval:
 
 
 def multiply(left: Interval, right: Interval) -> Interval:
+    factor = left[0]
+    if factor == left[1] and factor:  # a weight: by far the commonest case
+        return (
+            (factor * right[0], factor * right[1]) if factor > 0 else (factor * right[1], factor * right[0])
+        )
     corners = [a * b if a and b else 0.0 for a in left for b in right]
     return min(corners), max(corners)
 

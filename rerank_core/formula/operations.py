@@ -57,12 +57,17 @@ def _power_slopes(base: Interval, exponent: Interval) -> tuple[Direction, ...]:
     return times(sign(exponent), sign(base)), None
 
 
+def _strict(function: Callable[[Column, Column], Column]) -> Callable[..., Column]:
+    """For operations that would make a number of an infinity, as 1 / inf does, and so hide it."""
+    return lambda a, b: np.where(np.isfinite(a) & np.isfinite(b), function(a, b), np.nan)
+
+
 def _one_by_one(function: Callable[..., float]) -> Callable[..., Column]:
     """NumPy's own log and power can differ from Python's in the last digit, which would reorder ties."""
 
     def guarded(*operands: float) -> float:
         try:
-            return math.nan if any(map(math.isnan, operands)) else function(*operands)
+            return function(*operands) if all(map(math.isfinite, operands)) else math.nan
         except (ValueError, OverflowError):
             return math.nan
 
@@ -76,7 +81,7 @@ OPERATORS = {
     "+": Operation(operator.add, np.add, intervals.add, lambda *_: (1, 1)),
     "-": Operation(operator.sub, np.subtract, intervals.subtract, lambda *_: (1, -1)),
     "*": Operation(operator.mul, np.multiply, intervals.multiply, lambda a, b: (sign(b), sign(a))),
-    "/": Operation(operator.truediv, np.divide, intervals.divide, _quotient_slopes),
+    "/": Operation(operator.truediv, _strict(np.divide), intervals.divide, _quotient_slopes),
     "^": Operation(math.pow, _one_by_one(math.pow), intervals.power, _power_slopes),
 }
 FUNCTIONS_OF_ONE = {
@@ -85,6 +90,6 @@ FUNCTIONS_OF_ONE = {
     "sqrt": Operation(math.sqrt, np.sqrt, intervals.sqrt, lambda _: (1,)),
 }
 FUNCTIONS_OF_MANY = {
-    "min": Operation(min, np.minimum, intervals.minimum, lambda *_: (1, 1)),
-    "max": Operation(max, np.maximum, intervals.maximum, lambda *_: (1, 1)),
+    "min": Operation(min, _strict(np.minimum), intervals.minimum, lambda *_: (1, 1)),
+    "max": Operation(max, _strict(np.maximum), intervals.maximum, lambda *_: (1, 1)),
 }

@@ -1,4 +1,7 @@
-"""A parsed formula. A part that is missing, undefined or too large for a float leaves the whole undefined."""
+"""A parsed formula. A part that is missing, undefined or too large for a float leaves the whole undefined.
+
+In a column, any number that is not finite stands for undefined.
+"""
 
 import math
 from collections.abc import Mapping
@@ -46,8 +49,9 @@ class Variable:
 
     def column(self, columns: Mapping[str, Column]) -> Column:
         column = np.asarray(columns[self.name], np.float64)
-        fallback = self.fallback.column(columns) if self.fallback else np.nan
-        return np.where(np.isfinite(column), column, fallback)
+        return (
+            np.where(np.isfinite(column), column, self.fallback.column(columns)) if self.fallback else column
+        )
 
     def interval(self, spans: Spans) -> Interval | None:
         low, high, missing = spans.get(self.name, ANYTHING)
@@ -80,14 +84,18 @@ class Applied:
         return result if math.isfinite(result) else None
 
     def column(self, columns: Mapping[str, Column]) -> Column:
-        result = self.operation.on_columns(*[operand.column(columns) for operand in self.operands])
-        return np.where(np.isfinite(result), result, np.nan)
+        return self.operation.on_columns(*[operand.column(columns) for operand in self.operands])
 
     def interval(self, spans: Spans) -> Interval | None:
-        operands = [operand.interval(spans) for operand in self.operands]
-        if None in operands:
+        # The planner spends much of its time here, hence no loop over the operands.
+        operands = self.operands
+        if (first := operands[0].interval(spans)) is None:
             return None
-        result = self.operation.on_intervals(*operands)
+        if len(operands) == 1:
+            result = self.operation.on_intervals(first)
+        else:
+            second = operands[1].interval(spans)
+            result = second and self.operation.on_intervals(first, second)
         return None if result is None or result[0] == inf or result[1] == -inf else result
 
     def direction(self, name: str, spans: Spans) -> Direction:
