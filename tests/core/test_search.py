@@ -65,7 +65,7 @@ def random_site(luck, *, capable=False):
     rows = [random_values(fields, luck, skew) for _ in range(luck.choice([0, 3, 20, 60, 150]))]
     site_order = luck.choice(["a", "b", "none"])
     rows.sort(key=lambda values: values.get(site_order, 0), reverse=luck.random() < 0.5)
-    page_size = luck.choice([2, 5, 12])
+    page_size, says_more = luck.choice([2, 5, 12]), capable or luck.random() < 0.85
     catalog = Catalog(
         (*fields, Field.choice("kind", "xyz", filter="value", always_present=True)),
         page_size,
@@ -76,9 +76,9 @@ def random_site(luck, *, capable=False):
         catalog,
         {str(number): values for number, values in enumerate(rows)},
         totals=luck.choice(["exact", "rounded", None]),
-        says_more=capable or luck.random() < 0.85,
+        says_more=says_more,
         inexact=luck.choice(["exclusive", "rounding"]),
-        pads=luck.random() < 0.3,
+        pads=says_more and luck.random() < 0.3,  # or else nobody could tell padding from an ignored filter
         shuffles_ties=not capable and luck.random() < 0.3,
         missing_first=luck.random() < 0.5,
     )
