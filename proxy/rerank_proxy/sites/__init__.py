@@ -2,7 +2,7 @@
 
 from rerank_proxy.sites.documents import Notice
 from rerank_proxy.sites.errors import ProfileError, Unrecognised
-from rerank_proxy.sites.loading import load_site, load_sites, parse_site
+from rerank_proxy.sites.loading import find_site, load_site, load_sites, parse_site
 from rerank_proxy.sites.profile import Limits, Profile
 from rerank_proxy.sites.request import SearchRequest
 from rerank_proxy.sites.results import Results
@@ -17,6 +17,7 @@ __all__ = [
     "SearchRequest",
     "Site",
     "Unrecognised",
+    "find_site",
     "load_site",
     "load_sites",
     "parse_site",

@@ -2,8 +2,9 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
+from itertools import accumulate
 from typing import Any
 from urllib.parse import quote, quote_plus, unquote, unquote_plus
 
@@ -87,13 +88,18 @@ class Parameters(Carrier):
 class Path(Carrier):
     """The segments of a path, under the key "/", and the words after its plus signs, under "+"."""
 
-    def __init__(self, path: str, after: str, before: str) -> None:
+    def __init__(self, path: str, after: str, before: str, names: Collection[str]) -> None:
+        """A segment among `names` makes one term with the next, as in /page/2."""
         self._head = after if path.startswith(after) else "/"
         self._before = before
         self._tail = "/" if path.endswith("/") and path != self._head else ""
         *segments, last = path.removeprefix(self._head).removesuffix(self._tail).split("/")
         last, *words = last.split("+")
-        self._raw = {"/": [*segments, last] if segments or last else [], "+": words}
+        self._raw: dict[str, list[str]] = {"/": [], "+": words}
+        for segment in [*segments, last] if segments or last else []:
+            if self._raw["/"] and self._raw["/"][-1] in names:
+                segment = f"{self._raw['/'].pop()}/{segment}"
+            self._raw["/"].append(segment)
 
     def items(self) -> list[tuple[str, str]]:
         return [(key, unquote(raw, errors=_ERRORS)) for key, parts in self._raw.items() for raw in parts]
@@ -101,15 +107,18 @@ class Path(Carrier):
     def set(self, key: str, values: Sequence[Scalar]) -> None:
         spelt = {unquote(raw, errors=_ERRORS): raw for raw in self._raw[key]}
         texts = map(as_text, values)
-        self._raw[key] = [spelt.get(text) or quote(text, safe=":,=@*", errors=_ERRORS) for text in texts]
+        self._raw[key] = [spelt.get(text) or quote(text, safe="/:,=@*", errors=_ERRORS) for text in texts]
 
     def place(self, key: str, values: Sequence[str]) -> int:
         path = "".join(f"/{raw}" for raw in self._raw["/"])
         end = patterns.search(self._before, path) if key == "/" and self._before else None
-        return path.count("/", 0, end.start()) if end else len(values)
+        if not end:
+            return len(values)
+        return sum(length <= end.start() for length in accumulate(len(raw) + 1 for raw in self._raw["/"]))
 
     def text(self) -> str:
-        return self._head + "+".join(["/".join(self._raw["/"]), *self._raw["+"]]) + self._tail
+        middle = "+".join(["/".join(self._raw["/"]), *self._raw["+"]])
+        return self._head + middle + (self._tail if middle else "")
 
 
 class JsonValue(Carrier):
@@ -155,7 +164,7 @@ def _flatten(value: Any, key: str) -> Iterator[tuple[str, str]]:
         yield key, as_text(value)
 
 
-def _put(holder: Any, name: str | int, values: Sequence[Scalar], is_list: bool) -> None:
+def _put(holder: Any, name: Any, values: Sequence[Scalar], is_list: bool) -> None:
     old = holder[name] if isinstance(holder, list) else holder.get(name)
     if is_list:
         nested = [item for item in old or () if isinstance(item, dict | list)]

@@ -47,6 +47,8 @@ class Filter:
         self.templates = [
             template for text in listed(spec.filter) for template in parse_templates(text, search, _SIDES)
         ]
+        self._conditions = list({t.text: t for t in self.templates if not t.blanks}.values())
+        """Fixed terms that give the bounds their meaning, as `unit=kw` does."""
         self._pair, self._exactly = self._first({"min", "max"}), self._first({"value"})
         self._single = {side: self._first({side}) for side in ("min", "max")}
         self.field = self._describe(name)
@@ -73,6 +75,7 @@ class Filter:
         templates = self._choose(ends, asked)
         if "value" in (templates[0].names if templates else ()):
             ends = {"value": span.low}
+        templates += self._conditions if ends else []
         # A term that holds no bound, such as `priceMin=0`, stays unless its place is needed.
         old = [bound.term for bound in asked.bounds.values()] + concerned(templates, asked.terms)
         return old, [
@@ -109,7 +112,7 @@ class Filter:
             raise ValueError("nobody knows what the site makes of a bound between its steps")
         if blank.name not in ("above", "below"):
             return first if side == "min" else last
-        if not (self.field.discrete and self.field.exact):
+        if not (self.field.discrete and self.spec.bounds == "inclusive"):
             raise ValueError("an exclusive bound has no inclusive twin here")
         return self.field.above(last) if side == "min" else self.field.below(first)
 

@@ -14,7 +14,7 @@ Whatever is not replaced goes out as it came in: in an address or a form, byte f
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
@@ -37,10 +37,10 @@ class Term(NamedTuple):
 class Form:
     """Raises ValueError for a body or a JSON parameter that cannot be read."""
 
-    def __init__(self, request: Request, spec: SearchSpec) -> None:
+    def __init__(self, request: Request, spec: SearchSpec, segment_names: Collection[str] = ()) -> None:
         self._request, self._words = request, spec.words
         self._url = urlsplit(request.url)
-        self._path = Path(self._url.path, spec.segments_after, spec.segments_before)
+        self._path = Path(self._url.path, spec.segments_after, spec.segments_before, segment_names)
         self._query = Parameters(self._url.query)
         self._body = _read_body(request)
         self._holders = {key: JsonValue(self._held_json(key)) for key in listed(spec.json)}

@@ -142,7 +142,8 @@ class HtmlDocument(Document):
     @functools.cached_property
     def _struck(self) -> tuple[set[int], set[int]]:
         """The elements that show a former price, and those that have one inside."""
-        struck, holders = set(), set()
+        struck: set[int] = set()
+        holders: set[int] = set()
         for node in self._list.css(_MAY_BE_STRUCK) if self._list else []:
             if node.mem_id not in self._positions and _is_struck(node):
                 struck.add(node.mem_id)

@@ -5,8 +5,9 @@ from fnmatch import fnmatchcase
 from functools import cached_property
 from urllib.parse import unquote, urlsplit
 
+from rerank_proxy.messages import Request
 from rerank_proxy.sites.filters import Filter
-from rerank_proxy.sites.form import PATH_KEYS, Term
+from rerank_proxy.sites.form import PATH_KEYS, Form, Term
 from rerank_proxy.sites.paging import Paging
 from rerank_proxy.sites.profile import Profile, listed
 from rerank_proxy.sites.scopes import meaning_of
@@ -20,6 +21,12 @@ def is_listed(host: str, port: int, hosts: Collection[str]) -> bool:
     host = host.lower().strip("[]").removesuffix(".")
     host = f"[{host}]" if ":" in host else host
     return host in hosts or f"{host}:{port}" in hosts
+
+
+def _is_search_path(path: str, patterns: Sequence[str]) -> bool:
+    """A pattern that starts with an exclamation mark rules paths out."""
+    matching = [pattern for pattern in patterns if fnmatchcase(path, pattern.removeprefix("!"))]
+    return bool(matching) and not any(pattern.startswith("!") for pattern in matching)
 
 
 class Layout:
@@ -41,8 +48,11 @@ class Layout:
             and parts.scheme in ("http", "https")
             and is_listed(parts.hostname or "", port, self._hosts)
             and ".." not in path.split("/")
-            and any(path == pattern or fnmatchcase(path, pattern) for pattern in listed(spec.path))
+            and _is_search_path(path, listed(spec.path))
         )
+
+    def form(self, request: Request) -> Form:
+        return Form(request, self.profile.search, self._segment_names)
 
     def is_search(self, terms: Sequence[Term]) -> bool:
         """GraphQL sends searches and orders to one address, and an order must never be repeated."""
@@ -87,6 +97,12 @@ class Layout:
     @cached_property
     def meaning(self) -> str:
         return meaning_of(self.profile)
+
+    @cached_property
+    def _segment_names(self) -> set[str]:
+        """The first halves of templates such as /page/{page}."""
+        templates = [*self.ours, *(t for filter in self.filters.values() for t in filter.templates)]
+        return {t.text.split("/")[1] for t in templates if t.key == "/" and t.text.count("/") > 1}
 
     @cached_property
     def _required(self) -> tuple[Template, ...]:

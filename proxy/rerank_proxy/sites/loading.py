@@ -59,6 +59,19 @@ def load_sites(folder: Path) -> tuple[dict[str, Site], list[ProfileError]]:
     return sites, errors
 
 
+def find_site(name: str, folder: Path) -> Site:
+    """One site by its name. If the user's file of that name is bad, that is the error."""
+    sites, errors = load_sites(folder)
+    for error in errors:
+        if Path(error.source).stem == name:
+            raise error
+    if name not in sites:
+        near = difflib.get_close_matches(name, sites, 1)
+        hint = f"Did you mean {near[0]}?" if near else "`rerank sites list` shows them all."
+        raise UserError("\n".join([f"There is no site named {name!r}. {hint}", *map(str, errors)]))
+    return sites[name]
+
+
 def load_site(path: Path) -> Site:
     try:
         with path.open("rb") as file:

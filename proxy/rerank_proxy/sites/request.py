@@ -66,15 +66,24 @@ class SearchRequest:
         layout, request, terms = self.layout, self.request, self._terms
         if query is not self.query:
             request = self.request_for(query)
-            terms = Form(request, layout.profile.search).terms()
+            terms = layout.form(request).terms()
         packer = Packer(request, concerned(layout.ours, terms), moves_path=layout.moves_path)
         return Results(
-            response, Context(layout.profile, layout.readers, request.url, self.scope, packer, self._units)
+            response,
+            Context(
+                layout.profile,
+                self.catalog.fields,
+                layout.readers,
+                request.url,
+                self.scope,
+                packer,
+                self._units,
+            ),
         )
 
     def _form_for(self, query: Query) -> Form:
         layout = self.layout
-        form = Form(self.request, layout.profile.search)
+        form = layout.form(self.request)
         if query.sort != self.query.sort:
             form.replace(self._sort_terms, layout.sorting.write(query.sort))
         if unasked := [name for name in query.box if name not in self._asked]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 from urllib.parse import urljoin
 
+from rerank_core.fields import Field
 from rerank_core.query import Page, Row, Scope
 from rerank_proxy.messages import Response, header
 from rerank_proxy.sites import jsontext
@@ -41,6 +42,7 @@ class Context(NamedTuple):
     """What reading an answer needs to know of the site and of the request."""
 
     profile: Profile
+    fields: Sequence[Field]
     readers: Mapping[str, ValueReader]
     url: str
     scope: Scope
@@ -54,7 +56,7 @@ class Results:
 
     def __init__(self, response: Response, context: Context) -> None:
         self._response, self._context = response, context
-        self._spec = context.profile.results
+        self._spec, self.fields = context.profile.results, context.fields
         if not (200 <= response.status < 300 or response.status == 404) or response.status == 206:
             raise Unrecognised(f"The site answered with status {response.status}.")
         text, self._charset = decode(response)
@@ -62,7 +64,7 @@ class Results:
         self._refuse_cut_off()
         ids = [_first_text(found) for found in self._column(self._spec.id)]
         self._sources = self._document.sources(ids)
-        self.entries = [Entry(*pair) for pair in zip(self._rows(ids), self._kinds(), strict=True)]
+        self.entries = _without_repeats(list(map(Entry, self._rows(ids), self._kinds())))
         self._slots = [i for i, entry in enumerate(self.entries) if entry.kind == "match" and entry.row.id]
         self.page = self._page()
 
@@ -168,6 +170,7 @@ class Results:
         is_empty = not rows and (self._says_empty or not unclear)
         flawed = (
             any(not row.id for row, kind in self.entries if kind in ("match", "unclear"))
+            or len({row.id for row in rows}) < len(rows)
             or self._has(spec.incomplete)
             or self._document.reports_errors
             or (self._says_empty and bool(unclear) and bool(total))
@@ -250,6 +253,16 @@ def _open(text: str, spec: ResultsSpec, charset: Charset) -> Document:
     except ValueError as error:
         raise Unrecognised(f"The answer is not the JSON that the profile expects: {error}.") from error
     return JsonDocument(root, spec.rows, ascii_only=not charset.is_unicode)
+
+
+def _without_repeats(entries: list[Entry]) -> list[Entry]:
+    """Some sites fill a page by showing a row again. Two different rows with one id are another matter."""
+    first: dict[str, Row] = {}
+    for position, (row, kind) in enumerate(entries):
+        earlier = first.setdefault(row.id, row) if kind == "match" and row.id else row
+        if earlier is not row and (earlier.values, earlier.title) == (row.values, row.title):
+            entries[position] = Entry(row, "padding")
+    return entries
 
 
 def _first_text(found: Sequence[Any]) -> str:

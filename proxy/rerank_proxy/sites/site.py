@@ -7,7 +7,6 @@ from pathlib import Path
 from rerank_core.fields import Field
 from rerank_proxy.messages import MAX_BODY_BYTES, Request, Response
 from rerank_proxy.sites.errors import Unrecognised
-from rerank_proxy.sites.form import Form
 from rerank_proxy.sites.layout import Layout, is_listed
 from rerank_proxy.sites.profile import Profile
 from rerank_proxy.sites.request import SearchRequest
@@ -73,7 +72,7 @@ class Site:
             if not layout.may_be_search(request.method, request.url):
                 continue
             try:
-                form = Form(request, layout.profile.search)
+                form = layout.form(request)
                 if layout.is_search(form.terms()):
                     set_terms(form, layout.strict)
                     return SearchRequest(
@@ -83,18 +82,18 @@ class Site:
                 continue  # a body that we cannot read is one that we could not repeat
         return None
 
-    def read_saved(self, response: Response) -> tuple[Layout, Results]:
+    def read_saved(self, response: Response) -> Results:
         """Read an answer whose request is not known, with the variant that makes the most of it."""
         readings, errors = [], []
         for layout in (self._base, *self.layouts[:-1]):
             search = SearchRequest(self, layout, Request(f"https://{layout.profile.hosts[0]}/"), [])
             try:
-                readings.append((layout, search.read(search.query, response)))
+                readings.append(search.read(search.query, response))
             except Unrecognised as error:
                 errors.append(error)
         if not readings:
             raise errors[0]
-        return max(readings, key=lambda reading: _yield_of(reading[1]))
+        return max(readings, key=_yield_of)
 
 
 def _yield_of(results: Results) -> int:

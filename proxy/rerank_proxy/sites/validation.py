@@ -24,7 +24,7 @@ _FIELD_NAME = re.compile(r"[^\W\d]\w{0,63}")
 _DATE_FORMAT = re.compile(r"%Y|%Y\W?%m|%m\W?%Y|%Y\W?%m\W?%d|%d\W?%m\W?%Y|%m\W?%d\W?%Y")
 _ROW_SELECTORS = ("id", "title", "link", "promoted", "unclear", "padding")
 _PAGE_SELECTORS = ("more", "empty", "cursor", "total", "incomplete", "end")
-_FILTER_SHAPES = ({"min"}, {"max"}, {"min", "max"}, {"value"}, {"above"}, {"below"})
+_FILTER_SHAPES = (set(), {"min"}, {"max"}, {"min", "max"}, {"value"}, {"above"}, {"below"})
 
 
 class Mistake(Exception):
@@ -74,7 +74,7 @@ def _templates(key: str, texts: Texts, spec: SearchSpec, *names: str) -> list[Te
 
 def _check_search(spec: SearchSpec) -> None:
     paths = listed(spec.path)
-    is_path = paths and all(path.startswith("/") and "?" not in path for path in paths)
+    is_path = paths and all(path.startswith(("/", "!/")) and "?" not in path for path in paths)
     _require(is_path, "search.path", 'write the path alone, from its first slash, as in "/search".')
     _require(spec.segments_after.startswith("/"), "search.segments_after", "start it with a slash.")
     _require(all(spec.words.values()), "search.words", 'give each a separator, as in { q = " " }.')
@@ -188,6 +188,7 @@ def _check_filter(name: str, spec: FieldSpec, search: SearchSpec) -> None:
                 is_date or not blank.date_format, key, 'a format needs type = "date", and %Y, %m and %d only.'
             )
     field = Filter(name, spec, search).field
+    _require(field.filter or not spec.filter, key, "write {min}, {max} or {value} where the bound goes.")
     _require(field.filter != "value" or field.discrete, key, "a filter on one {value} needs a step. Add one.")
 
 

@@ -1,0 +1,138 @@
+"""One run of probes: the answers so far, the requests left, and the verdicts."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+from rerank_core.box import Span
+from rerank_core.fields import Field
+from rerank_core.query import Page, Query
+from rerank_proxy.errors import SiteError
+from rerank_proxy.messages import Request, Response
+from rerank_proxy.sites.dates import to_date
+from rerank_proxy.sites.request import SearchRequest
+
+Send = Callable[[Request], Awaitable[Response]]
+Outcome = Literal["holds", "fails", "untested"]
+
+_KEYS = {
+    "paging": "search.page",
+    "size": "search.max_page_size",
+    "more": "results.more",
+    "total": "results.exact_total",
+    "empty": "results.empty",
+    "asc": "sort.asc",
+    "desc": "sort.desc",
+    "present": "always_present",
+}
+
+
+class Claim(NamedTuple):
+    kind: str
+    """One of those that `claims_of` lists."""
+    field: str = ""
+
+    @property
+    def key(self) -> str:
+        """Where the profile makes it."""
+        key = _KEYS.get(self.kind, self.kind)
+        return f"fields.{self.field}.{key}" if self.field else key
+
+
+class Verdict(NamedTuple):
+    outcome: Outcome
+    reason: str
+
+
+@dataclass(frozen=True)
+class Report:
+    verdicts: dict[Claim, Verdict]
+    requests: int
+    pages: Sequence[Page]
+    """Every answer that was read, starting with the search's own."""
+    stopped: str | None = None
+    """Why the probes ended early, if they did."""
+
+
+class GiveUp(Exception):
+    """No more requests are to be sent."""
+
+
+class Inquiry:
+    query: Query
+    """Page 1 of the search, in the site's default order unless the user chose another."""
+    first: Page
+
+    def __init__(self, search: SearchRequest, send: Send, budget: int) -> None:
+        self.search, self._send, self._budget = search, send, budget
+        self.answers: list[tuple[Query, Page]] = []
+        self._verdicts: dict[Claim, Verdict] = {}
+        self._requests = 0
+        self._errors: list[tuple[Claim, SiteError]] = []  # since the last answer that could be read
+
+    async def begin(self, first: Page | None) -> None:
+        own = self.search.query
+        self.query = own if own.page == 1 else replace(own, page=1, cursor=None)
+        if first and self.query is own:
+            self.answers.append((own, first))
+        elif self._budget < 1:
+            raise SiteError("There is no request left to read the search itself.")
+        else:
+            await self.ask(self.query)
+        self.first = self.answers[0][1]
+
+    async def ask(self, query: Query, search: SearchRequest | None = None) -> Page:
+        # One error may be a wrong guess. Two running look like a site that wants to be left alone.
+        if len(self._errors) > 1:
+            raise GiveUp(str(self._errors[0][1]))
+        if self._requests >= self._budget:
+            raise GiveUp(f"all {self._budget} requests were spent")
+        search = search or self.search
+        request = search.request if query is search.query else search.request_for(query)
+        self._requests += 1
+        page = search.read(query, await self._send(request)).page
+        self.answers.append((query, page))
+        self._blame_claims()
+        return page
+
+    async def ask_within(self, field: Field, span: Span) -> Page:
+        return await self.ask(replace(self.query, box=self.query.box.with_span(field.name, span)))
+
+    def values(self, field: Field) -> list[float]:
+        """A field's values on the first page, in the site's order."""
+        return [row.values[field.name] for row in self.first.rows if field.name in row.values]
+
+    def size_of(self, query: Query) -> int:
+        return query.size or self.search.catalog.page_size
+
+    def record(self, claim: Claim, outcome: Outcome, reason: str) -> None:
+        """One failure outweighs any number of successes."""
+        weights = ("untested", "holds", "fails")
+        earlier = self._verdicts.get(claim)
+        if earlier is None or weights.index(outcome) > weights.index(earlier.outcome):
+            self._verdicts[claim] = Verdict(outcome, reason)
+
+    def outcome(self, claim: Claim) -> Outcome:
+        return self._verdicts[claim].outcome if claim in self._verdicts else "untested"
+
+    def note_error(self, claim: Claim, error: SiteError) -> None:
+        self._errors.append((claim, error))
+
+    def report(self, claims: Sequence[Claim], stopped: str | None) -> Report:
+        if len(self._errors) == 1:
+            self._blame_claims()
+        stopped = stopped or next((str(error) for _, error in self._errors), None)
+        untested = Verdict("untested", stopped or "no answer could have shown it to be false")
+        verdicts = {claim: self._verdicts.get(claim, untested) for claim in claims}
+        return Report(verdicts, self._requests, [page for _, page in self.answers], stopped)
+
+    def _blame_claims(self) -> None:
+        for claim, error in self._errors:
+            self.record(claim, "fails", str(error))
+        self._errors.clear()
+
+
+def show(field: Field, value: float) -> str:
+    if field.choices:
+        return field.choices[int(value)]
+    return to_date(value).isoformat() if field.is_date else f"{value:.10g}"

@@ -1,0 +1,54 @@
+"""Whether sorts are in order, and whether the values in all the answers are as the profile says."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+from rerank_core.query import Sort
+from rerank_proxy.sites.probes.inquiry import Claim, Inquiry, show
+
+
+async def test_sort(inquiry: Inquiry, sort: Sort) -> None:
+    claim, field = Claim(sort.direction, sort.field), inquiry.search.catalog[sort.field]
+    is_own = sort == inquiry.query.sort
+    page = inquiry.first if is_own else await inquiry.ask(replace(inquiry.query, sort=sort))
+    sign = 1 if sort.direction == "asc" else -1
+    rows = [row for row in page.rows if field.name in row.values and inquiry.query.box.holds(row.values)]
+    values = [row.values[field.name] for row in rows]
+    for earlier, later in pairwise(values):
+        if sign * earlier > sign * later:
+            return inquiry.record(claim, "fails", f"{show(field, earlier)} came before {show(field, later)}")
+    if not values:
+        return inquiry.record(claim, "untested", f"no row on the sorted page shows a {field.name}")
+    ids = {row.id for row in page.rows}
+    others = [
+        row.values[field.name]
+        for _, answer in inquiry.answers
+        for row in answer.rows
+        if row.id not in ids and field.name in row.values and inquiry.query.box.holds(row.values)
+    ]
+    if skipped := [value for value in others if sign * value < sign * values[-1]]:
+        return inquiry.record(claim, "fails", f"the first page lacks a row with {show(field, skipped[0])}")
+    if len({*values, *others}) > 1 and len(values) > 2:
+        inquiry.record(claim, "holds", f"{len(values)} rows came in order")
+    return None
+
+
+def judge(inquiry: Inquiry) -> None:
+    """These need no request of their own. Rows fetched under a filter on a field always have that field."""
+    for field in inquiry.search.catalog.fields:
+        name = field.name
+        rows = {row.id: row for _, page in inquiry.answers for row in page.rows}.values()
+        values = [row.values[name] for row in rows if name in row.values]
+        if lacking := [row.id for row in rows if name not in row.values]:
+            inquiry.record(Claim("present", name), "fails", f"row {lacking[0]} shows no {name}")
+        elif values and inquiry.query.box[name].missing:
+            inquiry.record(Claim("present", name), "holds", f"all {len(rows)} rows seen show it")
+        strays = {
+            "step": [value for value in values if field.floor(value) != value],
+            "range": [value for value in values if not field.low <= value <= field.high],
+        }
+        for kind, found in strays.items():
+            if found:
+                inquiry.record(Claim(kind, name), "fails", f"a row has {show(field, found[0])}")
+            elif values:
+                inquiry.record(Claim(kind, name), "holds", f"all {len(values)} values seen fit it")
