@@ -29,6 +29,7 @@ class Pursuit:
         self.task = asyncio.create_task(self._pursue())
 
     async def _pursue(self) -> None:
+        await asyncio.sleep(0)  # mitmproxy starts tasks at once, before the session has granted the budget
         try:
             await self.run.pursue()
         except Exception as error:
