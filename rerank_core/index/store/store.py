@@ -200,6 +200,10 @@ class Store:
 
         return self._read(read)
 
+    def catalog(self, scope: Scope) -> Catalog | None:
+        """The one that was last noted with a search."""
+        return self._read(lambda tables: notes.get_catalog(tables, codec.scope_key(scope)))
+
     def requests(self, scope: Scope | None = None, most: int = 1000) -> list[SentRequest]:
         """The latest requests that were sent on the user's behalf, the latest first."""
         key = scope and codec.scope_key(scope)
