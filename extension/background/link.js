@@ -6,7 +6,7 @@ import { route } from "./routing.js";
 
 const CHECK_TIMEOUT_MS = 5000;
 
-export const PAGE_SCRIPTS = ["content/shell.js", "content/scores.js", "content/bar.js"];
+const PAGE_SCRIPTS = ["content/shell.js", "content/scores.js", "content/bar.js"];
 
 /** @type {Promise<unknown>} */
 let queue = Promise.resolve();
@@ -38,7 +38,7 @@ async function follow(recheck) {
   let refusal = same && !before.refusal ? null : await apply(state, earlier);
   const trusted = state && !refusal ? await trustedAmong(state.names) : [];
   if (trusted.join() !== earlier.join()) refusal = await apply(state, trusted);
-  if (state) await registerBar(state.hosts);
+  if (state) await registerBar(state.page_hosts);
 
   const link = { status, state, trusted, refusal };
   await chrome.storage.session.set({ link });

@@ -18,6 +18,8 @@ class Bar {
   #model = null;
   /** @type {Promise<ShadowRoot> | undefined} */
   #shell;
+  /** @type {string | null} The view that the page came with. A framework may clear its notice away. */
+  #served = null;
   #timer = 0;
   #asked = 0;
 
@@ -37,6 +39,9 @@ class Bar {
   }
 
   start() {
+    chrome.runtime.onMessage.addListener(({ type }, _sender, respond) => {
+      if (type === "which-view") respond(this.#served);
+    });
     this.refreshSoon(0);
     document.addEventListener("visibilitychange", () => this.refreshSoon(0));
     addEventListener("pageshow", (event) => event.persisted && this.refreshSoon(0));
@@ -51,7 +56,8 @@ class Bar {
 
   /** @param {number} delay */
   refreshSoon(delay) {
-    this.#timer ||= setTimeout(() => {
+    if (this.#timer) return;
+    this.#timer = setTimeout(() => {
       this.#timer = 0;
       // Fails only once the extension has been removed or updated.
       this.#refresh().catch(() => this.#panel.remove());
@@ -60,8 +66,9 @@ class Bar {
 
   async #refresh() {
     const turn = ++this.#asked;
-    const view = document.querySelector("[data-rerank-view]")?.getAttribute("data-rerank-view") ?? null;
-    const model = await ask("status", { view });
+    const notice = document.querySelector("[data-rerank-view]");
+    this.#served = notice?.getAttribute("data-rerank-view") ?? this.#served;
+    const model = await ask("status", { view: this.#served });
     if (turn !== this.#asked) return;
     if (model?.tone === "busy") this.refreshSoon(document.hidden ? 4 * POLL_MS : POLL_MS);
     if (JSON.stringify(model) !== JSON.stringify(this.#model)) await this.#show(model);

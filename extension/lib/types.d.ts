@@ -13,6 +13,8 @@ interface ProxyState {
   port: number;
   /** What is turned on, each as `host` or `host:port`. */
   hosts: string[];
+  /** Where the bar may show. An app's pages can be on another host than its searches. */
+  page_hosts: string[];
   /** The DNS names among the hosts, which need a certificate. */
   names: string[];
   confirmed: string[];
@@ -23,7 +25,8 @@ interface ProxyState {
 
 interface Field {
   name: string;
-  spread: number;
+  /** Null until a value has been seen. */
+  spread: number | null;
   choices: string[];
   is_date: boolean;
 }
@@ -34,10 +37,16 @@ interface Ranking {
   saved: boolean;
 }
 
-interface Site {
+interface SiteFacts {
   name: string;
-  hosts: string[];
+  title: string;
+  caveat: string;
+  page_hosts: string[];
   on: boolean;
+}
+
+interface Site extends SiteFacts {
+  hosts: string[];
   formula: string | null;
   fields: Field[];
   rankings: Ranking[];
@@ -49,8 +58,8 @@ interface Row {
   title: string;
   link: string;
   score: number | null;
-  /** The values behind the score, written for people. */
-  values: Record<string, string>;
+  /** The values behind the score. A choice or a date is text. */
+  values: Record<string, number | string>;
 }
 
 type ViewState =
@@ -61,7 +70,8 @@ interface View {
   id: string;
   site: string;
   state: ViewState;
-  /** The ranking's name, or else its formula. */
+  formula: string | null;
+  /** The formula's name, if it has one. */
   ranking: string | null;
   proven: number;
   shown: number;
@@ -75,6 +85,12 @@ interface View {
   rows: Row[];
 }
 
+/** A page, as the API is told of it. */
+interface AboutPage {
+  url: string;
+  view: string | null;
+}
+
 interface Preview {
   rows: Row[];
   error: { message: string; position: number } | null;
@@ -84,10 +100,7 @@ type Limit = "per_second" | "burst" | "parallel" | "budget" | "per_day" | "fresh
 
 type SiteChanges = { enabled?: boolean; formula?: string | null } & Partial<Record<Limit, number | null>>;
 
-interface SiteEntry {
-  name: string;
-  hosts: string[];
-  on: boolean;
+interface SiteEntry extends SiteFacts {
   bundled: boolean;
   chosen: SiteChanges;
   usual: Record<Limit, number>;

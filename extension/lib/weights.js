@@ -11,9 +11,9 @@ export const MAX_WEIGHT = 10;
 
 const TERM = /([+-]) ?(\d+) \* ([\p{L}_][\p{L}\p{N}_]*) \/ (\d[\d.]*(?:e[+-]?\d+)?) ?/gu;
 
-/** @param {number} spread */
+/** @param {number | null} spread */
 export function scaleFor(spread) {
-  return spread > 0 ? Number(spread.toPrecision(3)) : 1;
+  return spread ? Number(spread.toPrecision(3)) : 1;
 }
 
 /** @param {Map<string, Weight>} weights */

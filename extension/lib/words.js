@@ -1,5 +1,7 @@
 /** How a page's state is put into words. The bar, the badge and the popup all say the same. */
 
+import { fromFormula } from "./weights.js";
+
 /** @type {Offer} */
 const SITE_ORDER = { action: "site-order", label: "Show the site’s order" };
 /** @type {Offer} */
@@ -11,11 +13,13 @@ const MY_RANKING = { action: "use-ranking", label: "Use my ranking", primary: tr
  */
 export function summarise(view) {
   const plain = { tone: /** @type {Tone} */ ("quiet"), badge: "", notes: [], offers: [] };
-  const yours = `Your ranking: ${view.ranking}`;
+  const yours = `Your ranking: ${rankingName(view)}`;
   switch (view.state) {
     case "no-ranking":
+      if (view.reason) return leftAlone("The site’s own order", view.reason);
       return { ...plain, headline: "No ranking yet", detail: "Choose one from Rerank’s toolbar button." };
     case "site-order":
+      if (view.reason) return leftAlone("The site’s own order", view.reason);
       return { ...plain, badge: "–", headline: "The site’s own order", detail: yours, offers: [MY_RANKING] };
     case "site-sort":
       return { ...plain, badge: "–", headline: "Sorted by the site", detail: yours, offers: [MY_RANKING] };
@@ -29,8 +33,18 @@ export function summarise(view) {
         offers: [{ action: "repair", label: "Learn it again", primary: true }],
       };
     default:
+      if (view.state === "paused" && !view.shown) return leftAlone("Cooling down", view.reason ?? "");
       return summariseRanked(view);
   }
+}
+
+/**
+ * @param {string} headline
+ * @param {string} reason
+ * @returns {Summary}
+ */
+function leftAlone(headline, reason) {
+  return { tone: "warn", badge: "!", headline, detail: sentence(reason), notes: [], offers: [] };
 }
 
 /**
@@ -42,7 +56,8 @@ function summariseRanked(view) {
   const exact = view.state === "exact" && !view.better_rows;
   const offers = [];
   if (view.better_rows) {
-    offers.push({ action: "accept", label: `Show ${count(view.better_rows, "better row")}`, primary: true });
+    const label = view.shown ? `Show ${count(view.better_rows, "better row")}` : "Show my ranking";
+    offers.push({ action: "accept", label, primary: true });
   }
   if (view.can_continue && !searching) {
     offers.push({ action: "continue", label: "Keep searching", primary: !view.better_rows });
@@ -50,15 +65,31 @@ function summariseRanked(view) {
   return {
     tone: searching ? "busy" : exact ? "good" : "warn",
     badge: searching ? "…" : exact ? "✓" : view.state === "paused" ? "!" : "~",
-    headline: view.ranking ?? "Your ranking",
+    headline: rankingName(view),
     detail: `${proof(view)} · ${view.requests ? count(view.requests, "extra request") : "no extra requests"}`,
     notes: [
       ...(view.reason && !exact && !searching ? [sentence(view.reason)] : []),
       ...(view.unranked ? [`${count(view.unranked, "row")} with no score will come last.`] : []),
-      ...view.doubts,
+      ...view.doubts.filter((doubt) => !view.reason?.includes(doubt)).map(sentence),
     ],
-    offers: [...offers, SITE_ORDER],
+    offers: view.shown ? [...offers, SITE_ORDER] : offers,
   };
+}
+
+/** @param {View} view */
+function rankingName({ ranking, formula }) {
+  return ranking ?? meaning(formula ?? "");
+}
+
+/**
+ * A formula made with the sliders reads better as words.
+ * @param {string} formula
+ */
+export function meaning(formula) {
+  const wishes = [...fromFormula(formula)]
+    .sort(([, one], [, other]) => other.weight - one.weight)
+    .map(([field, { higher }]) => `${higher ? "higher" : "lower"} ${field.replaceAll("_", " ")}`);
+  return capital(wishes.join(", ")) || formula;
 }
 
 /** @param {View} view */
@@ -67,6 +98,8 @@ function proof(view) {
   if (view.state === "exact" && !view.better_rows) {
     return view.shown ? `${count(view.proven, "row")} proven, out of ${matches}` : "No matches";
   }
+  if (!view.shown)
+    return `${view.state === "searching" ? "Searching. " : ""}This page is in the site’s order`;
   const opening = { searching: "Searching", paused: "Cooling down" }[String(view.state)] ?? "Best found";
   return `${opening}: ${view.proven} of ${count(view.shown, "row")} proven, out of ${matches}`;
 }
@@ -104,6 +137,12 @@ export function scoreText(score) {
 /** @param {Row} row */
 export function valuesText(row) {
   return Object.entries(row.values)
-    .map(([name, value]) => `${name.replaceAll("_", " ")} ${value}`)
+    .map(([name, value]) => `${name.replaceAll("_", " ")} ${valueText(value)}`)
     .join(" · ");
+}
+
+/** @param {number | string} value */
+function valueText(value) {
+  // A year takes no separator.
+  return value.toLocaleString(undefined, { useGrouping: "min2", maximumSignificantDigits: 10 });
 }

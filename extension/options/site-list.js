@@ -21,9 +21,9 @@ export function siteList(sites) {
 }
 
 /** @param {SiteEntry} site */
-function siteItem({ name, hosts, on, bundled, chosen, usual }) {
+function siteItem({ name, title, caveat, page_hosts: hosts, on, bundled, chosen, usual }) {
   const change = (/** @type {SiteChanges} */ changes) => ask("change", { site: name, changes });
-  const power = toggle(`Rerank ${name}`, on, async (enabled) => {
+  const power = toggle(`Rerank ${title}`, on, async (enabled) => {
     if (enabled) chrome.permissions.request(permissionsFor(hosts));
     if (!(await report(() => change({ enabled })))) power.checked = !enabled;
   });
@@ -36,7 +36,7 @@ function siteItem({ name, hosts, on, bundled, chosen, usual }) {
     element(
       "span",
       { className: "grow" },
-      element("strong", {}, name),
+      element("strong", {}, title),
       element("span", { className: "quiet one-line" }, facts),
     ),
     element("span", { className: "more" }, "Limits"),
@@ -50,6 +50,7 @@ function siteItem({ name, hosts, on, bundled, chosen, usual }) {
     "details",
     { className: "grow" },
     summary,
+    caveat && element("p", { className: "caveat quiet" }, caveat),
     element("div", { className: "numbers" }, ...limits),
   );
   return element("div", { className: "site" }, power, details);

@@ -26,18 +26,20 @@ export class Editor {
   #saveButton = button("Save as…", () => this.#askName());
   #footer = element("div", { className: "footer" });
   #site;
-  #url;
+  #page;
   #actions;
   #draft;
   #usable = false;
 
   /**
    * @param {Site} site
-   * @param {string} url
+   * @param {AboutPage} page
    * @param {EditorActions} actions
    */
-  constructor(site, url, actions) {
-    [this.#site, this.#url, this.#actions] = [site, url, actions];
+  constructor(site, page, actions) {
+    this.#site = site;
+    this.#page = page;
+    this.#actions = actions;
     this.#draft = site.formula ?? "";
     const panels = { Rankings: this.#list.node, Sliders: this.#sliders.node, Formula: this.#box.node };
     const heading = element("h2", {}, "Preview ", element("span", {}, "from rows already seen"));
@@ -49,13 +51,16 @@ export class Editor {
     this.#showButtons();
   }
 
-  /** @param {Site} site */
-  update(site) {
+  /**
+   * @param {Site} site
+   * @param {AboutPage} page
+   */
+  update(site, page) {
     if (this.#draft === (this.#site.formula ?? "") && site.formula !== this.#site.formula) {
       this.#draft = site.formula ?? "";
       this.#fillTabs();
     }
-    this.#site = site;
+    [this.#site, this.#page] = [site, page];
     this.#list.show(site);
     this.#sliders.rescale(site.fields);
     this.#edit(this.#draft);
@@ -78,7 +83,7 @@ export class Editor {
     const empty = !formula.trim();
     this.#usable = !empty;
     this.#enableButtons();
-    const asked = { url: this.#url, formula, count: PREVIEW_ROWS };
+    const asked = { ...this.#page, formula, count: PREVIEW_ROWS };
     const nothing = { rows: [], error: null };
     /** @type {Preview} */
     const preview = empty ? nothing : await call("POST", "/api/preview", asked).catch(() => nothing);

@@ -9,14 +9,14 @@ const IS_FIREFOX = location.protocol === "moz-extension:";
 /** @typedef {{key: string, build(): HTMLElement}} Obstacle */
 
 /**
- * @param {string[]} hosts
+ * @param {Pick<Site, "hosts" | "page_hosts">} site
  * @param {URL} page
  * @param {Link} link
  * @param {boolean} managed
  * @returns {Promise<Obstacle | null>}
  */
-export async function findObstacle(hosts, page, link, managed) {
-  const permissions = permissionsFor(hosts);
+export async function findObstacle({ hosts, page_hosts }, page, link, managed) {
+  const permissions = permissionsFor(page_hosts);
   if (link.refusal) return callout("Rerank cannot reach this site", link.refusal);
   if (!(await chrome.permissions.contains(permissions))) {
     return callout(

@@ -1,7 +1,7 @@
 /** The ready-made and saved rankings. One click applies one. */
 
 import { element } from "../lib/dom.js";
-import { fromFormula } from "../lib/weights.js";
+import { meaning } from "../lib/words.js";
 
 export class RankingList {
   node = element("ul", { className: "rankings" });
@@ -29,16 +29,12 @@ export class RankingList {
 
   /** @param {Ranking} ranking */
   #item({ name, formula, saved }) {
-    const weights = [...fromFormula(formula)];
-    const meaning = weights
-      .map(([field, { higher }]) => `${higher ? "higher" : "lower"} ${field}`)
-      .join(", ");
     const button = element(
       "button",
       { type: "button", value: formula, title: formula, onclick: () => this.#choose(formula) },
       element("strong", { className: "one-line" }, name),
       saved && element("span", { className: "tag" }, "Saved"),
-      element("span", { className: "meaning quiet one-line" }, meaning || formula),
+      element("span", { className: "meaning quiet one-line" }, meaning(formula)),
     );
     return element("li", {}, button);
   }

@@ -10,7 +10,8 @@ import { label } from "../lib/words.js";
 const LESS_IS_BETTER = /price|cost|rent|fee|shipping|postage|mileage|km|distance|delay|duration|depth|^age$/;
 
 export class Sliders {
-  node = element("div", { className: "sliders" });
+  node = element("fieldset", { className: "sliders" });
+  #legend = element("legend", { className: "quiet" });
   /** @type {Map<string, Weight>} */
   #weights = new Map();
   /** @type {Set<string>} The fields whose scale a formula has settled. */
@@ -36,9 +37,10 @@ export class Sliders {
       ]),
     );
     this.node.replaceChildren(
-      element("p", { className: "quiet" }, "How much does each matter to you?"),
+      this.#legend,
       ...fields.map((field) => this.#row(field, /** @type {Weight} */ (this.#weights.get(field.name)))),
     );
+    this.rescale(fields);
   }
 
   /**
@@ -46,6 +48,10 @@ export class Sliders {
    * @param {Field[]} fields
    */
   rescale(fields) {
+    this.node.disabled = !this.#settled.size && fields.every(({ spread }) => spread === null);
+    this.#legend.textContent = this.node.disabled
+      ? "Sliders need some rows to measure. Search with Rerank on."
+      : "How much does each matter to you?";
     for (const { name, spread } of fields) {
       const weight = this.#weights.get(name);
       if (weight && !this.#settled.has(name)) weight.scale = scaleFor(spread);

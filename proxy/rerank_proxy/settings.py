@@ -20,7 +20,7 @@ _LOCK_SECONDS = 10
 _LOCAL = frozenset({"port", "control_port", "upstream_proxy"})
 """Settings that belong to one computer, and are neither exported nor imported."""
 _NEW_FILE = (
-    "# Rerank's settings. Edit freely: a running proxy sees changes at once, ports excepted.\n"
+    "# Rerank's settings. A running proxy sees changes at once, but for the ports and upstream_proxy.\n"
     f"format = {FORMAT}\n"
 )
 

@@ -2,21 +2,17 @@
 
 from collections.abc import Sequence
 
-from rerank_proxy.errors import UserError
 from rerank_proxy.home import Home
 from rerank_proxy.settings import SettingsFile
-from rerank_proxy.sites import Site, load_sites
+from rerank_proxy.sites import Site
+from rerank_proxy.sites.loading import find_site
 
 
 def switch_sites(names: Sequence[str], *, enabled: bool) -> list[Site]:
     """Changes all of the sites, or none."""
     home = Home.default()
-    sites, errors = load_sites(home.sites)
-    for name in names:
-        if name not in sites:
-            known = f"There is no site {name!r}. There are: {', '.join(sorted(sites))}."
-            raise UserError("\n".join([known, *map(str, errors)]))
+    sites = [find_site(name, home.sites) for name in names]
     with SettingsFile(home).editing() as settings:
-        for name in names:
-            settings.site(name).enabled = enabled
-    return [sites[name] for name in names]
+        for site in sites:
+            settings.site(site.name).enabled = enabled
+    return sites

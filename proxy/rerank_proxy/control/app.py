@@ -2,16 +2,27 @@
 
 import contextlib
 from collections.abc import AsyncIterator
-from typing import Any
 
+from aiohttp import web
+
+from rerank_proxy.control import page_routes, settings_routes
 from rerank_proxy.control.access import Access, Ports
+from rerank_proxy.control.context import ENGINE
 from rerank_proxy.control.guard import guarded_app, listening
+from rerank_proxy.control.link_routes import LinkRoutes
+from rerank_proxy.engine import Engine
+
+
+def control_app(engine: Engine, proxy_port: int) -> web.Application:
+    app = guarded_app(Access(engine.home).token())
+    app[ENGINE] = engine
+    app.add_routes([*LinkRoutes(proxy_port).table(), *page_routes.routes, *settings_routes.routes])
+    return app
 
 
 @contextlib.asynccontextmanager
-async def start_control(engine: Any, port: int, proxy_port: int) -> AsyncIterator[int]:
+async def start_control(engine: Engine, port: int, proxy_port: int) -> AsyncIterator[int]:
     """Yield the port in use, which is also published in the home for the commands to find."""
-    access = Access(engine.home)
-    async with listening(guarded_app(access.token()), port) as bound:
-        access.publish(Ports(proxy_port, bound))
+    async with listening(control_app(engine, proxy_port), port) as bound:
+        Access(engine.home).publish(Ports(proxy_port, bound))
         yield bound

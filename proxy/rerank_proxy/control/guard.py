@@ -87,7 +87,7 @@ def _knows_secret(request: web.Request) -> bool:
 async def _explain_errors(request: web.Request, handler: Handler) -> web.StreamResponse:
     try:
         return await handler(request)
-    except (UserError, msgspec.DecodeError) as error:
+    except UserError as error:
         return reply({"error": str(error)}, 400)
     except SiteError as error:
         return reply({"error": str(error)}, 502)

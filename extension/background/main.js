@@ -1,0 +1,74 @@
+/** Wakes for an event, does it, and may be put to sleep at any time: all that lasts is in storage. */
+
+import { call } from "../lib/api.js";
+import { messageOf } from "../lib/messages.js";
+import { sync } from "./link.js";
+import { act, barModel, barStyle, showBadge } from "./pages.js";
+import { listenForRequests } from "./routing.js";
+
+/** @type {Record<string, (message: any) => Promise<unknown>>} What the popup and the options page may ask. */
+const FROM_EXTENSION = {
+  sync: ({ recheck }) => follow(recheck),
+  async change({ site, changes, tabId }) {
+    await call("PATCH", `/api/sites/${encodeURIComponent(site)}`, changes);
+    await follow();
+    // The browser may hold a copy from before the site was turned on.
+    if (tabId) await chrome.tabs.reload(tabId, { bypassCache: true });
+  },
+};
+
+/** @type {Record<string, (page: import("./pages.js").Page, message: any) => Promise<unknown>>} */
+const FROM_PAGE = {
+  style: barStyle,
+  status: (page, { view }) => barModel(page, view),
+  act: (page, { view, action }) => act(page, view, action),
+};
+
+/** @param {boolean} [recheck] */
+async function follow(recheck) {
+  const link = await sync(recheck);
+  const trouble = { up: link.refusal, down: "It is not running.", unpaired: "Click to pair it." }[
+    link.status
+  ];
+  const badge = link.status === "down" ? "off" : "!";
+  const tone = link.status === "down" ? "quiet" : "warn";
+  await showBadge(undefined, trouble ? { tone, badge, headline: "not at work", detail: trouble } : null);
+  return link;
+}
+
+/**
+ * @param {any} message
+ * @param {chrome.runtime.MessageSender} sender
+ */
+async function handle(message, { url = "", tab }) {
+  if (url.startsWith(chrome.runtime.getURL(""))) return FROM_EXTENSION[message.type](message);
+  // The sender's address does not follow an app's history.pushState, but its origin cannot be forged.
+  if (!tab?.id || new URL(message.url).origin !== new URL(url).origin) throw new Error("Not your page.");
+  return FROM_PAGE[message.type]({ tabId: tab.id, url: message.url }, message);
+}
+
+chrome.runtime.onMessage.addListener((message, sender, respond) => {
+  handle(message, sender).then(
+    (value) => respond({ value }),
+    (error) => respond({ error: messageOf(error) }),
+  );
+  return true;
+});
+
+// The browser's question closes the popup, so the page is reloaded from here.
+chrome.permissions.onAdded.addListener(async ({ origins }) => {
+  await follow(true);
+  const [tab] = await chrome.tabs.query({ active: true, lastFocusedWindow: true, url: origins });
+  if (tab?.id) await chrome.tabs.reload(tab.id, { bypassCache: true });
+});
+chrome.permissions.onRemoved.addListener(() => follow(true));
+
+// Nothing tells us when the proxy starts or a command changes a setting, so we ask.
+chrome.alarms.create("sync", { periodInMinutes: 0.5 });
+chrome.alarms.onAlarm.addListener(() => follow());
+chrome.tabs.onUpdated.addListener((_id, { status }) => status === "loading" && follow());
+chrome.windows.onFocusChanged.addListener(() => follow());
+chrome.runtime.onStartup.addListener(() => follow());
+
+listenForRequests();
+follow();

@@ -1,0 +1,101 @@
+/** Finds out how the current tab stands, shows the fitting screen, and keeps it up to date. */
+
+import { call, currentPairing } from "../lib/api.js";
+import { button, byId, element } from "../lib/dom.js";
+import { ask, messageOf } from "../lib/messages.js";
+import { notRunning, pairingForm, plainState } from "../lib/setup.js";
+import { findObstacle } from "./obstacles.js";
+import { SitePanel } from "./site-panel.js";
+
+const POLL_MS = 700;
+
+const [{ id: tabId = 0 }] = await chrome.tabs.query({ active: true, currentWindow: true });
+
+/** Which screen is up. One that stays is not built again, so it keeps the focus and what was typed. */
+let screen = "";
+/** @type {SitePanel | undefined} */
+let panel;
+let blocked = false;
+let working = 0;
+let turn = 0;
+
+/**
+ * @param {string} key
+ * @param {() => Node} build
+ */
+function show(key, build, title = "Rerank") {
+  if (key === screen) return;
+  screen = key;
+  byId("title").textContent = title;
+  byId("power").replaceChildren();
+  byId("content").replaceChildren(build());
+}
+
+async function refresh() {
+  const mine = ++turn;
+  /** @type {Link} */
+  const link = await ask("sync", { recheck: blocked || !screen });
+  if (link.status === "unpaired") return show("unpaired", () => pairingForm(refresh));
+  if (link.status === "down") return show("down", () => notRunning(refresh));
+
+  const { url = "" } = await chrome.tabs.get(tabId);
+  if (!/^https?:/.test(url)) return show("no-page", noPage);
+  const page = { url, view: await chrome.tabs.sendMessage(tabId, { type: "which-view" }).catch(() => null) };
+  /** @type {{site: Site | null, view: View | null}} */
+  const { site, view } = await call("POST", "/api/page", page);
+  if (!site) return show("unknown", unknownSite);
+
+  const managed = Boolean((await currentPairing())?.managed);
+  const obstacle = site.on ? await findObstacle(site, new URL(url), link, managed) : null;
+  if (mine !== turn || working) return;
+  if (blocked && !obstacle && site.on) chrome.tabs.reload(tabId, { bypassCache: true });
+  blocked = obstacle !== null;
+  const fields = site.fields.map(({ name }) => name);
+  show(`site ${site.name} ${fields}`, () => openPanel(site, page), site.title);
+  panel?.update(site, view, page, obstacle);
+}
+
+/**
+ * @param {Site} site
+ * @param {AboutPage} page
+ */
+function openPanel(site, page) {
+  panel = new SitePanel(site, page, tabId, attempt);
+  byId("power").append(panel.power);
+  return panel.node;
+}
+
+/** @param {() => Promise<unknown>} work */
+async function attempt(work) {
+  byId("error").replaceChildren();
+  working++;
+  await work().catch(showError);
+  working--;
+  await refresh().catch(showError);
+}
+
+/** @param {unknown} error */
+function showError(error) {
+  byId("error").textContent = messageOf(error);
+}
+
+function noPage() {
+  return plainState(
+    "Nothing to rank here",
+    element("p", {}, "Search a shop or a listings site, then open Rerank again."),
+    button("See the sites that Rerank knows", () => chrome.runtime.openOptionsPage()),
+  );
+}
+
+function unknownSite() {
+  return plainState("Rerank does not know this site yet");
+}
+
+async function poll() {
+  // A later poll mends a passing fault. Only an empty popup needs explaining.
+  await refresh().catch((error) => screen || showError(error));
+  setTimeout(poll, POLL_MS);
+}
+
+byId("settings").addEventListener("click", () => chrome.runtime.openOptionsPage());
+poll();

@@ -1,0 +1,102 @@
+/** The popup on a site that Rerank knows: its switch, how the page stands, and the ranking's editor. */
+
+import { call } from "../lib/api.js";
+import { element, toggle } from "../lib/dom.js";
+import { permissionsFor } from "../lib/hosts.js";
+import { ask } from "../lib/messages.js";
+import { summarise } from "../lib/words.js";
+import { Editor } from "./editor.js";
+import { coolingDown } from "./obstacles.js";
+
+/** @import { Obstacle } from "./obstacles.js" */
+
+export class SitePanel {
+  #status = element("div", { className: "status", role: "status" });
+  node = element("div", { className: "site" }, this.#status);
+  power;
+  #editor;
+  #site;
+  #tabId;
+  #attempt;
+  #shown = "";
+
+  /**
+   * @param {Site} site
+   * @param {AboutPage} page
+   * @param {number} tabId
+   * @param {(work: () => Promise<unknown>) => Promise<void>} attempt Does something, and shows what came of it.
+   */
+  constructor(site, page, tabId, attempt) {
+    this.#site = site;
+    this.#tabId = tabId;
+    this.#attempt = attempt;
+    this.power = toggle("Rerank this site", site.on, (enabled) => this.#change({ enabled }));
+    this.#editor = new Editor(site, page, {
+      apply: (formula) => this.#change({ enabled: true, formula }),
+      save: (name, formula) =>
+        attempt(() => call("PUT", "/api/rankings", { name, formula, site: site.name })),
+    });
+    this.node.append(this.#editor.node);
+  }
+
+  /**
+   * @param {Site} site
+   * @param {View | null} view
+   * @param {AboutPage} page
+   * @param {Obstacle | null} obstacle
+   */
+  update(site, view, page, obstacle) {
+    this.#site = site;
+    this.power.checked = site.on;
+    this.#editor.update(site, page);
+    this.#editor.node.hidden = obstacle !== null;
+    this.#status.classList.toggle("blocked", obstacle !== null);
+    const status = obstacle ?? (site.on && site.pause ? coolingDown(site.pause) : standing(site, view));
+    if (status.key !== this.#shown) this.#status.replaceChildren(status.build());
+    this.#shown = status.key;
+  }
+
+  /** @param {SiteChanges} changes */
+  #change(changes) {
+    // Asked at once: a browser puts its question only during the click.
+    if (changes.enabled && !this.#site.on) chrome.permissions.request(permissionsFor(this.#site.page_hosts));
+    this.#attempt(() => ask("change", { site: this.#site.name, changes, tabId: this.#tabId }));
+  }
+}
+
+/**
+ * @param {Site} site
+ * @param {View | null} view
+ * @returns {Obstacle}
+ */
+function standing(site, view) {
+  const { tone, headline, detail } = inWords(site, view);
+  const build = () =>
+    element(
+      "div",
+      { className: "row" },
+      element("span", { className: `mark ${tone}`, "aria-hidden": true }),
+      element(
+        "div",
+        { className: "grow" },
+        element("strong", { className: "one-line" }, headline),
+        element("span", { className: "quiet" }, detail),
+      ),
+    );
+  return { key: tone + headline + detail, build };
+}
+
+/**
+ * @param {Site} site
+ * @param {View | null} view
+ */
+function inWords(site, view) {
+  const quiet = (/** @type {string} */ headline, /** @type {string} */ detail) => ({
+    tone: "quiet",
+    headline,
+    detail,
+  });
+  if (!site.on) return quiet("Off for this site", site.caveat || "Choosing a ranking turns it on.");
+  if (!site.formula) return quiet("No ranking yet", "Choose one below, or make your own.");
+  return view ? summarise(view) : quiet("Ready", "Search this site, and the results come in your order.");
+}

@@ -1,0 +1,84 @@
+"""What every route of the extension's API needs: the engine, a checked body, and the site of a page."""
+
+from typing import TypeVar
+from urllib.parse import SplitResult, urlsplit
+
+import msgspec
+from aiohttp import web
+
+from rerank_proxy.engine import Engine, View
+from rerank_proxy.errors import UserError
+from rerank_proxy.sites import Site
+
+ENGINE = web.AppKey("engine", Engine)
+
+_Body = TypeVar("_Body")
+
+
+class AboutPage(msgspec.Struct, kw_only=True):
+    url: str
+    view: str | None = None
+    """What the page's own markup says it is. A site can write anything there."""
+
+
+async def read_body(request: web.Request, kind: type[_Body]) -> _Body:
+    try:
+        return msgspec.json.decode(await request.read(), type=kind)
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise UserError(f"The request's body cannot be used: {error}.") from error
+
+
+def split_page_address(url: str) -> SplitResult:
+    try:
+        parts = urlsplit(url)
+        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
+            return parts
+    except ValueError:
+        pass
+    raise UserError("That is not the address of a web page.")
+
+
+def named_site(engine: Engine, name: str) -> Site:
+    if name not in engine.sites():
+        raise web.HTTPNotFound(text=f"There is no site named {name!r}.")
+    return engine.sites()[name]
+
+
+def is_on(engine: Engine, site: Site) -> bool:
+    return engine.settings.current.is_on(site.name, site.bundled)
+
+
+def find_site(engine: Engine, page: AboutPage) -> Site | None:
+    """Of several on one host: the one that served the page, or else one that is on, or whose search it is."""
+    if view := find_view(engine, page):
+        return engine.sites()[view.request.site.name]
+    return min(
+        _sites_at(engine, page.url),
+        key=lambda site: (not is_on(engine, site), not site.may_be_search("GET", page.url)),
+        default=None,
+    )
+
+
+def find_view(engine: Engine, page: AboutPage) -> View | None:
+    """The view that a page is showing, which is always one of the page's own site.
+
+    Two tabs can hold one address in different orders. So a page with our rows in its markup must name its
+    view, or it might be given the other's proof. What a script fetched carries no such name.
+    """
+    latest = engine.latest_view(page.url)
+    if latest and latest.page_url != latest.request.request.url:
+        view: View | None = latest
+    elif page.view:
+        view = engine.view(page.view)
+        if view and urlsplit(view.page_url).path != split_page_address(page.url).path:
+            view = None  # an app has moved on to another of its pages
+    else:
+        view = latest if latest and not latest.status().shown else None
+    own = {site.name for site in _sites_at(engine, page.url) if is_on(engine, site)}
+    return view if view and view.request.site.name in own else None
+
+
+def _sites_at(engine: Engine, url: str) -> list[Site]:
+    parts = split_page_address(url)
+    port = parts.port or (443 if parts.scheme == "https" else 80)
+    return [site for site in engine.sites().values() if site.is_own_page(parts.hostname or "", port)]

@@ -1,0 +1,126 @@
+"""Routes that read and change the settings."""
+
+from typing import Any
+
+import msgspec
+from aiohttp import web
+
+from rerank_core.formula import Formula, FormulaError
+from rerank_proxy.control.context import ENGINE, is_on, named_site, read_body
+from rerank_proxy.control.guard import reply
+from rerank_proxy.engine import Engine
+from rerank_proxy.errors import UserError
+from rerank_proxy.settings import Name, SiteSettings
+from rerank_proxy.sites import Site
+
+_GENERAL = ("freshness_minutes", "retention_days", "cache_megabytes")
+
+routes = web.RouteTableDef()
+
+
+class _Named(msgspec.Struct):
+    name: Name
+
+
+class _Ranking(_Named):
+    formula: str
+    site: str
+
+
+class _File(msgspec.Struct):
+    name: str
+    text: str
+
+
+@routes.get("/api/settings")
+async def overview(request: web.Request) -> web.Response:
+    engine = request.app[ENGINE]
+    settings = engine.settings.current
+    return reply(
+        {
+            "general": {key: getattr(settings, key) for key in _GENERAL},
+            "rankings": settings.rankings,
+            "sites": [_site_entry(engine, site) for site in engine.sites().values()],
+            "problems": [str(error) for error in (engine.settings.error, *engine.profile_errors()) if error],
+            "path": str(engine.settings.path),
+        }
+    )
+
+
+@routes.patch("/api/settings")
+async def change_general(request: web.Request) -> web.Response:
+    changes = await read_body(request, dict[str, float])
+    _require_keys(changes, _GENERAL)
+    with request.app[ENGINE].settings.editing() as settings:
+        for key, value in changes.items():
+            setattr(settings, key, value)
+    return reply({})
+
+
+@routes.patch("/api/sites/{name}")
+async def change_site(request: web.Request) -> web.Response:
+    engine = request.app[ENGINE]
+    site = named_site(engine, request.match_info["name"])
+    changes = await read_body(request, dict[str, bool | float | str | None])
+    _require_keys(changes, SiteSettings.__struct_fields__)
+    if isinstance(formula := changes.get("formula"), str):
+        _require_formula(formula, site)
+    with engine.settings.editing() as settings:
+        for key, value in changes.items():
+            setattr(settings.site(site.name), key, value)
+    return reply({})
+
+
+@routes.put("/api/rankings")
+async def save_ranking(request: web.Request) -> web.Response:
+    engine, ranking = request.app[ENGINE], await read_body(request, _Ranking)
+    _require_formula(ranking.formula, named_site(engine, ranking.site))
+    with engine.settings.editing() as settings:
+        settings.rankings[ranking.name] = ranking.formula
+    return reply({})
+
+
+@routes.delete("/api/rankings")
+async def delete_ranking(request: web.Request) -> web.Response:
+    name = (await read_body(request, _Named)).name
+    with request.app[ENGINE].settings.editing() as settings:
+        settings.rankings.pop(name, None)
+    return reply({})
+
+
+@routes.get("/api/settings/export")
+async def export_settings(request: web.Request) -> web.Response:
+    return reply({"text": request.app[ENGINE].settings.export_text()})
+
+
+@routes.post("/api/settings/import")
+async def import_settings(request: web.Request) -> web.Response:
+    file = await read_body(request, _File)
+    request.app[ENGINE].settings.import_text(file.text, file.name)
+    return reply({})
+
+
+def _site_entry(engine: Engine, site: Site) -> dict[str, Any]:
+    settings = engine.settings.current
+    return {
+        "name": site.name,
+        "title": site.profile.about.title or site.name,
+        "caveat": site.caveat,
+        "page_hosts": site.page_hosts,
+        "on": is_on(engine, site),
+        "bundled": site.bundled,
+        "chosen": settings.site(site.name),
+        "usual": msgspec.structs.asdict(site.limits) | {"freshness_minutes": settings.freshness_minutes},
+    }
+
+
+def _require_keys(changes: dict[str, Any], known: tuple[str, ...]) -> None:
+    if unknown := sorted(changes.keys() - set(known)):
+        raise UserError(f"{unknown[0]!r} cannot be set here. These can: {', '.join(known)}.")
+
+
+def _require_formula(text: str, site: Site) -> None:
+    try:
+        Formula.parse(text, site.fields)
+    except FormulaError as error:
+        raise UserError(error.message) from error

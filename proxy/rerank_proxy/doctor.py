@@ -1,0 +1,190 @@
+"""Looks for faults in the set-up. Each finding says what is so, and if that is bad, how to mend it."""
+
+import datetime
+import errno
+import os
+import socket
+import sys
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from importlib import metadata
+from typing import Literal, NamedTuple
+
+from rerank_core.formula import Formula, FormulaError
+from rerank_proxy.browsers import find_browsers
+from rerank_proxy.control.access import Access, Ports
+from rerank_proxy.control.system_proxy import has_system_proxy
+from rerank_proxy.errors import UserError
+from rerank_proxy.home import Home
+from rerank_proxy.settings import Settings, SettingsFile
+from rerank_proxy.sites import ProfileError, Site, load_sites
+from rerank_proxy.storage import open_store
+from rerank_proxy.tls import Authority, certifiable_names
+
+NEWEST_MITMPROXY = (12, 3)
+"""The newest release that Rerank was tested with. The doctor asks no server."""
+
+
+class Finding(NamedTuple):
+    level: Literal["ok", "advice", "fault"]
+    text: str
+    fix: str = ""
+
+
+Findings = Iterator[Finding]
+
+
+class Doctor:
+    def __init__(self, home: Home) -> None:
+        self._home, self._access = home, Access(home)
+
+    def examine(self) -> Iterator[tuple[str, Finding]]:
+        """Each finding with its topic. One check's failure never hides another's findings."""
+        checks: dict[str, Callable[[], Findings]] = {
+            "Settings": self._check_settings,
+            "Ports": self._check_ports,
+            "Certificate": self._check_certificate,
+            "Browser": self._check_browser,
+            "Pairing": self._check_pairing,
+            "Profiles": self._check_profiles,
+            "Store": self._check_store,
+            "mitmproxy": self._check_mitmproxy,
+        }
+        for topic, check in checks.items():
+            try:
+                for finding in check():
+                    yield topic, finding
+            except UserError as error:
+                yield topic, Finding("fault", str(error))
+            except OSError as error:
+                yield topic, Finding("fault", str(error), f"Make sure that {self._home.path} is yours.")
+
+    @cached_property
+    def _settings(self) -> Settings:
+        try:
+            return SettingsFile(self._home).current
+        except UserError:
+            return Settings()
+
+    @cached_property
+    def _running(self) -> Ports | None:
+        return self._access.running()
+
+    @cached_property
+    def _profiles(self) -> tuple[dict[str, Site], list[ProfileError]]:
+        return load_sites(self._home.sites)
+
+    @cached_property
+    def _sites_on(self) -> list[Site]:
+        return [site for site in self._profiles[0].values() if self._settings.is_on(site.name, site.bundled)]
+
+    def _check_settings(self) -> Findings:
+        try:
+            _ = SettingsFile(self._home).current
+        except UserError as error:
+            yield Finding("fault", str(error), "Mend the file, or move it away to start afresh.")
+        else:
+            yield Finding("ok", f"Kept in {self._home.path}.")
+        if self._home.path.exists() and not os.access(self._home.path, os.W_OK):
+            yield Finding("fault", "That folder is read-only.", "Allow writing, or set RERANK_HOME.")
+
+    def _check_ports(self) -> Findings:
+        if ports := self._running:
+            yield Finding("ok", f"The proxy is running on {ports.proxy}, its control API on {ports.control}.")
+            if ports.control != self._settings.control_port:
+                text = (
+                    f"Port {self._settings.control_port} was taken, so a paired browser may not find Rerank."
+                )
+                yield Finding("advice", text, "Set a free control_port, restart, and pair again.")
+            return
+        wanted = {"port": self._settings.port, "control_port": self._settings.control_port}
+        refusals = {key: reason for key, port in wanted.items() if (reason := _why_unusable(port))}
+        for key, reason in refusals.items():
+            fix = f"Set another {key} in {self._home.settings}."
+            yield Finding("fault", f"Port {wanted[key]} {reason}.", fix)
+        if not refusals:
+            text = "{port} and {control_port} are free. The proxy is not running.".format(**wanted)
+            yield Finding("advice", text, "Start it with `rerank browse` or `rerank serve`.")
+
+    def _check_certificate(self) -> Findings:
+        authority = Authority(self._home)
+        if not authority.key_path.exists():
+            yield Finding("ok", "None yet. It is made when the proxy first starts.")
+            return
+        authority.key_fingerprint()
+        if sys.platform != "win32" and authority.key_path.stat().st_mode & 0o077:
+            yield Finding("fault", "Others can read its key.", f"Run: chmod 600 '{authority.key_path}'")
+        names = certifiable_names(host for site in self._sites_on for host in site.hosts)
+        authority.cover(names)
+        if waiting := sorted(names - authority.confirmed()):
+            yield Finding(
+                "advice",
+                f"No browser trusts it yet for {', '.join(waiting)}, so HTTPS there is left alone.",
+                f"Use `rerank browse`, or import {authority.certificate_path} as the popup describes.",
+            )
+        else:
+            yield Finding(
+                "ok", f"Trusted for {', '.join(sorted(names))}." if names else "No site needs it yet."
+            )
+
+    def _check_browser(self) -> Findings:
+        if browsers := find_browsers():
+            yield Finding("ok", f"Found {', '.join(browser.name for browser in browsers)}.")
+        else:
+            yield Finding("advice", "None was found.", "Install Chromium, Chrome, Edge or Firefox.")
+        if has_system_proxy() and not self._settings.upstream_proxy:
+            fix = f"Name it as upstream_proxy in {self._home.settings}."
+            yield Finding("advice", "This computer uses a proxy that Rerank does not know of.", fix)
+
+    def _check_pairing(self) -> Findings:
+        if moment := self._access.last_greeting():
+            yield Finding(
+                "ok", f"The extension last called at {datetime.datetime.fromtimestamp(moment):%F %R}."
+            )
+        else:
+            fix = "`rerank browse` pairs by itself. For your everyday browser, run `rerank extension`."
+            yield Finding("advice", "No browser has been paired.", fix)
+
+    def _check_profiles(self) -> Findings:
+        sites, errors = self._profiles
+        yield from (Finding("fault", str(error)) for error in errors)
+        for site in self._sites_on:
+            formula = self._settings.site(site.name).formula
+            try:
+                if formula:
+                    Formula.parse(formula, site.fields)
+            except FormulaError as error:
+                fix = f"Run: rerank prefer {site.name} FORMULA"
+                yield Finding("fault", f"The ranking for {site.name} no longer fits. {error.message}", fix)
+        if self._sites_on:
+            yield Finding("ok", f"{len(sites)} read. On: {', '.join(site.name for site in self._sites_on)}.")
+        else:
+            yield Finding("advice", f"{len(sites)} read, and none is on.", "Run: rerank sites on NAME")
+
+    def _check_store(self) -> Findings:
+        if not self._home.store.exists():
+            yield Finding("ok", "Empty.")
+            return
+        settings = SettingsFile(self._home)
+        with open_store(self._home, settings) as store:
+            yield Finding("ok", f"It opens, and holds {len(store.scopes())} searches.")
+
+    def _check_mitmproxy(self) -> Findings:
+        version = metadata.version("mitmproxy")
+        if tuple(map(int, version.split(".")[:2])) >= NEWEST_MITMPROXY:
+            yield Finding("ok", f"Version {version}.")
+            return
+        needs_python = sys.version_info < (3, 12)
+        yield Finding(
+            "advice",
+            f"Version {version} is outdated, and only the newest gets security fixes.",
+            "Install Rerank under Python 3.12 or later." if needs_python else "Run: pip install -U mitmproxy",
+        )
+
+
+def _why_unusable(port: int) -> str | None:
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError as error:
+        return "is used by another program" if error.errno == errno.EADDRINUSE else "may not be opened"
+    return None

@@ -1,0 +1,139 @@
+"""Real Chromium with the real extension, either as `rerank browse` opens it or as an everyday browser."""
+
+import contextlib
+import json
+import os
+import shutil
+from pathlib import Path
+from unittest import mock
+
+from playwright.async_api import async_playwright, expect
+
+from rerank_proxy.browsers import choose_browser, running_browser
+from rerank_proxy.browsers.extension_files import extension_folder
+from rerank_proxy.browsers.launch import browser_folder
+from tests.support.browsing import PATIENCE, trust, until
+
+_AXE = Path(__file__).parents[2] / "node_modules/axe-core/axe.min.js"
+_OFFLINE = [
+    "--headless",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+expect.set_options(timeout=1000 * PATIENCE)
+
+
+class Chromium:
+    def __init__(self, context, tab, worker):
+        self.context, self.tab, self.worker = context, tab, worker
+        self.bar = tab.get_by_role("region", name="Rerank")
+
+    @classmethod
+    async def attach(cls, context):
+        context.set_default_timeout(1000 * PATIENCE)
+        ours = await until(lambda: [each for each in context.service_workers if "background/" in each.url])
+        await until(lambda: ours[0].evaluate("Boolean(globalThis.chrome?.storage)"))
+        return cls(context, await context.new_page(), ours[0])
+
+    async def open(self, path, size):
+        """One of the extension's pages. The site's tab stays the active one, as it does under a popup."""
+        page = await self.context.new_page()
+        await page.set_viewport_size(size)
+        await self.tab.bring_to_front()
+        await page.goto(self.worker.url.replace("background/main.js", path))
+        return page
+
+    async def popup(self):
+        return await self.open("popup/popup.html", {"width": 400, "height": 600})
+
+    async def options(self):
+        return await self.open("options/options.html", {"width": 900, "height": 800})
+
+    async def ids(self):
+        return await self.tab.locator("ol.results > li").evaluate_all(
+            "rows => rows.map(row => row.dataset.id)"
+        )
+
+    async def badge(self):
+        return await self.worker.evaluate(
+            "chrome.tabs.query({active: true}).then(([tab]) => chrome.action.getBadgeText({tabId: tab.id}))"
+        )
+
+    async def link(self):
+        """What the extension believes of the proxy."""
+        return await self.worker.evaluate("chrome.storage.session.get('link').then(({link}) => link ?? {})")
+
+    @contextlib.asynccontextmanager
+    async def loading(self):
+        """The tab loads a page because of what is done inside."""
+        async with self.tab.expect_event("load"):
+            yield
+
+
+@contextlib.asynccontextmanager
+async def own_browser(world, *arguments):
+    """Trusts the shop's own certificate as if it were public, by a database in a home of its own."""
+    browser, said = choose_browser("chromium"), []
+    port_file = browser_folder(world.home, browser) / "profile/DevToolsActivePort"
+    arguments = [*_OFFLINE, "--remote-debugging-port=0", *arguments, "about:blank"]
+    async with async_playwright() as playwright, contextlib.AsyncExitStack() as stack:
+        with mock.patch.dict(os.environ, _environment(world), clear=True):
+            starting = running_browser(world.home, world.ports, browser, arguments, said.append)
+            await stack.enter_async_context(starting)
+        port = (await until(lambda: port_file.exists() and port_file.read_text().split()))[0]
+        remote = await playwright.chromium.connect_over_cdp(f"http://127.0.0.1:{port}")
+        yield await Chromium.attach(remote.contexts[0])
+
+
+@contextlib.asynccontextmanager
+async def everyday_browser(world, *arguments, environment=None):
+    extension = allowed_extension(world.folder / "extension")
+    async with async_playwright() as playwright:
+        context = await playwright.chromium.launch_persistent_context(
+            world.folder / "everyday",
+            executable_path=choose_browser("chromium").executable,
+            ignore_default_args=["--disable-extensions"],
+            args=[*_OFFLINE, f"--load-extension={extension}", *arguments],
+            env=_environment(world) | (environment or {}),
+        )
+        try:
+            yield await Chromium.attach(context)
+        finally:
+            await context.close()
+
+
+def allowed_extension(folder):
+    """The extension as shipped, once the user has said yes to `shop.test`: no test can click that question."""
+    shutil.copytree(extension_folder(), folder, dirs_exist_ok=True)
+    manifest = json.loads((folder / "manifest.json").read_text())
+    manifest["host_permissions"].append("*://*.shop.test/*")
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+    return folder
+
+
+def certificate_database(world):
+    return world.folder / "user/.pki/nssdb"
+
+
+async def serious_violations(page, selector="html"):
+    """What axe-core finds, in light and in dark."""
+    await page.evaluate(_AXE.read_text())
+    found = []
+    for scheme in ("dark", "light"):
+        await page.emulate_media(color_scheme=scheme)
+        report = await page.evaluate("selector => axe.run(selector)", selector)
+        assert report["passes"]
+        serious = (each for each in report["violations"] if each["impact"] in ("serious", "critical"))
+        found += [(scheme, each["id"], [node["html"] for node in each["nodes"]]) for each in serious]
+    return found
+
+
+def _environment(world):
+    trust(certificate_database(world), world.certificate.trust_file, "public")
+    kept = {name: value for name, value in os.environ.items() if not name.lower().endswith("_proxy")}
+    return kept | {"HOME": str(world.folder / "user")}
