@@ -43,6 +43,10 @@ class Document(ABC):
     def column(self, selector: Selector, *, current_only: bool = False) -> list[list[Any]]:
         """The matches in each row. `current_only` leaves out what is struck through."""
 
+    def firsts(self, selector: Selector, *, current_only: bool = False) -> list[list[Any]]:
+        """Like `column`, but whatever follows a row's first match that is not blank may be left out."""
+        return self.column(selector, current_only=current_only)
+
     @abstractmethod
     def sources(self, ids: Sequence[str]) -> list[Source]:
         """The source of each row, given the id of each."""

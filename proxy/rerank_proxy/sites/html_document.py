@@ -13,20 +13,14 @@ from rerank_proxy.sites.documents import Document, Notice, Source, deal
 from rerank_proxy.sites.errors import Unrecognised
 from rerank_proxy.sites.numbers import JOINT
 from rerank_proxy.sites.selectors import Selector
+from rerank_proxy.sites.struck import current_text, is_struck_within
 
 _WHOLE_PAGE = re.compile(r"<(?:!doctype|html|head|body|title)[\s>]", re.IGNORECASE)
 _BODY = re.compile(r"<body[\s>]", re.IGNORECASE)
 _ENDING = re.compile(r"</(?:html|body)\s*>", re.IGNORECASE)
 _DOCTYPE = re.compile(r"<!doctype[^>]*>", re.IGNORECASE)
 _TABLE_PARTS = ("tbody", "thead", "tfoot", "tr")
-_MAY_BE_STRUCK = (
-    "s, del, strike, [data-a-strike], [style*=line-through], [class*=rice], [class*=trike], .line-through"
-)
-_STRUCK = re.compile(
-    r"line-through|strike|(?<![a-z])(?:old|was|former|previous|original|compare(?:-at)?)[-_]*price"
-    r"|price[-_]*(?:old|was|former|previous|original|compare)(?![a-z])",
-    re.IGNORECASE,
-)
+_LARGE_ROW = 4000  # characters
 
 
 class HtmlDocument(Document):
@@ -60,18 +54,22 @@ class HtmlDocument(Document):
         return [value for node in nodes if (value := _value(node, selector)) is not None]
 
     def column(self, selector: Selector, *, current_only: bool = False) -> list[list[Any]]:
-        """One search of the whole list is much quicker than one in each row."""
         found: list[list[Any]] = [[] for _ in self._rows]
-        nodes = self._list.css(selector.path) if selector.path and self._list else self._rows
-        struck, holders = self._struck if current_only else (set(), set())
-        for node in nodes:
-            position = self._position(node, struck)
-            if position is None:
-                continue
-            if holders and node.mem_id in holders and not (selector.attribute or selector.own_text):
-                found[position].append(JOINT.join(_current_texts(node, struck)))
-            elif (value := _value(node, selector)) is not None:
-                found[position].append(value)
+        for position, node in self._matches(selector.path):
+            found[position] += _values([node], self._rows[position], selector, current_only)
+        return found
+
+    def firsts(self, selector: Selector, *, current_only: bool = False) -> list[list[Any]]:
+        """In large rows, stopping at the first match saves most of the search."""
+        if not selector.path or len(self._text) < _LARGE_ROW * self.row_count:
+            return self.column(selector, current_only=current_only)
+        found = []
+        for row in self._rows:
+            first = row.css_first(selector.path)
+            values = _values([first], row, selector, current_only) if first else []
+            if first and not (values and values[0].strip()):
+                values = _values(row.css(selector.path), row, selector, current_only)
+            found.append(values)
         return found
 
     def sources(self, ids: Sequence[str]) -> list[Source]:
@@ -139,27 +137,25 @@ class HtmlDocument(Document):
             html = _DOCTYPE.sub(lambda _: doctype[0], html, count=1)
         return html.split(self._marker)
 
-    @functools.cached_property
-    def _struck(self) -> tuple[set[int], set[int]]:
-        """The elements that show a former price, and those that have one inside."""
-        struck: set[int] = set()
-        holders: set[int] = set()
-        for node in self._list.css(_MAY_BE_STRUCK) if self._list else []:
-            if node.mem_id not in self._positions and _is_struck(node):
-                struck.add(node.mem_id)
-                holders.update(ancestor.mem_id for ancestor in _ancestors(node))
-        return struck, holders
+    def _matches(self, path: str) -> Iterator[tuple[int, LexborNode]]:
+        """Each match with the position of its row. One search of the list is quicker than one a row."""
+        for node in self._list.css(path) if path and self._list else self._rows:
+            above: LexborNode | None = node
+            while above is not None and above.mem_id not in self._positions:
+                above = above.parent
+            if above is not None:
+                yield self._positions[above.mem_id], node
 
-    def _position(self, node: LexborNode | None, struck: set[int]) -> int | None:
-        """The row that a node is in, unless it is in something struck through."""
-        while node is not None:
-            identity = node.mem_id
-            if identity in self._positions:
-                return self._positions[identity]
-            if identity in struck:
-                return None
-            node = node.parent
-        return None
+
+def _values(nodes: list[LexborNode], row: LexborNode, selector: Selector, current_only: bool) -> list[str]:
+    values = []
+    for node in nodes:
+        if current_only and is_struck_within(node, row):
+            continue
+        value = current_text(node) if current_only and selector.is_whole_text else _value(node, selector)
+        if value is not None:
+            values.append(value)
+    return values
 
 
 def _value(node: LexborNode, selector: Selector) -> str | None:
@@ -167,29 +163,6 @@ def _value(node: LexborNode, selector: Selector) -> str | None:
         attributes = node.attrs
         return (attributes[selector.attribute] or "") if selector.attribute in attributes else None
     return node.text(deep=not selector.own_text, separator=JOINT)
-
-
-def _is_struck(node: LexborNode) -> bool:
-    attributes = node.attributes
-    if node.tag in ("s", "del", "strike") or attributes.get("data-a-strike") == "true":
-        return True
-    return _says_struck(attributes.get("class") or "") or "line-through" in (attributes.get("style") or "")
-
-
-@functools.lru_cache(maxsize=1024)
-def _says_struck(classes: str) -> bool:
-    """A class such as `has-old-price` is on what holds both prices."""
-    return any(_STRUCK.search(name) and not re.search("has|with|no-|:", name) for name in classes.split())
-
-
-def _current_texts(node: LexborNode, struck: set[int]) -> Iterator[str]:
-    for child in node.iter(include_text=True):
-        if child.is_text_node:
-            yield child.text_content or ""
-        elif child.mem_id in struck:
-            yield " "
-        elif child.is_element_node:
-            yield from _current_texts(child, struck)
 
 
 def _ancestors(node: LexborNode) -> Iterator[LexborNode]:

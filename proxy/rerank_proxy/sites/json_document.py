@@ -45,7 +45,7 @@ class JsonDocument(Document):
             return jsontext.dump(self._root, ascii_only=self._ascii_only)
         if rows and not slots and not self._is_own_list:
             raise Unrecognised("The answer has no row whose place the ranked rows could take.")
-        new = [jsontext.load(row.json) for row in rows]
+        new = [jsontext.verbatim(row.json) for row in rows]
         dealt = {id(self._rows[slot]): some for slot, some in zip(slots, deal(new, len(slots)), strict=True)}
         lists = [(holder, holder.copy()) for holder in self._lists]
         try:

@@ -32,13 +32,18 @@ def load_at(text: str, start: int) -> tuple[Any, int]:
     return value, end
 
 
+def verbatim(text: str) -> Any:
+    """A value for `dump` to write as it stands, for JSON that `dump` itself made."""
+    return msgspec.Raw(text.encode())
+
+
 def dump(value: Any, *, ascii_only: bool = False) -> str:
     if not ascii_only:
         try:
             return msgspec.json.encode(value).decode()
         except UnicodeEncodeError:
             pass  # half an emoji can only be written as an escape
-    return json.dumps(value, separators=(",", ":"))
+    return json.dumps(value, separators=(",", ":"), default=lambda raw: json.loads(bytes(raw)))
 
 
 def _load_leniently(text: str, start: int) -> tuple[Any, int]:
@@ -56,5 +61,7 @@ def _refuse_deep_nesting(data: bytes) -> None:
     brackets = b"".join(structure.split(b'"')[::2])
     for _ in range(MAX_DEPTH):
         brackets = brackets.replace(b"[]", b"")
+        if not brackets:
+            return
     if b"[]" in brackets:
         raise ValueError(f"it is nested more than {MAX_DEPTH} levels deep")

@@ -28,6 +28,7 @@ _INPUT = re.compile(r'<input(?: [^\s=>]+="[^"]*")+')
 _STRING = re.compile(r'"((?:[^"\\]|\\.)*)"')
 _ATTRIBUTE = re.compile(r'="([^"]*)"')
 _RELATIVE = re.compile(r'( (?:href|src|action)=")(?![a-zA-Z][\w+.-]*:|[/#"])([^"]*)')
+_LAZY_SOURCES = ("data-src", "data-lazy-src", "data-original", "data-lazy")
 _LAZY_IMAGE = re.compile(r'<img(?: [^\s=>]+="[^"]*")+')
 
 
@@ -82,7 +83,7 @@ class Packer:
         # A secret that differs from row to row belongs to its row, and is not lent to another.
         shared = {name: next(iter(values)) for name, values in self.seen.items() if len(values) == 1}
         known = {**tokens, **shared, **self._credentials}
-        if "data-" in html and not json:
+        if not json and _has_lazy_image(html):
             html = _LAZY_IMAGE.sub(_wake_image, html)
         return Source(_fill(html, known), _fill(json, known))
 
@@ -132,8 +133,8 @@ class Packer:
 
 def _secrets(text: str) -> Iterator[tuple[str, int, int]]:
     """Each value that stands under a telling name, as an attribute, a parameter or a JSON member."""
-    lower = text.encode("ascii", "replace").lower().decode()  # keeps every position, which lower() may not
-    for position in sorted(p for word in _SECRET_WORDS if word in lower for p in _positions(lower, word)):
+    lower = text.encode("ascii", "replace").lower()  # keeps every position, which str.lower may not
+    for position in sorted(p for word in _SECRET_WORDS for p in _positions(lower, word.encode())):
         found = _ASSIGNMENT.match(text, position)
         if not found:
             continue
@@ -146,7 +147,7 @@ def _secrets(text: str) -> Iterator[tuple[str, int, int]]:
             yield before[0] + found[1], found.start(2), found.end(2)
 
 
-def _positions(text: str, word: str) -> Iterator[int]:
+def _positions(text: bytes, word: bytes) -> Iterator[int]:
     position = text.find(word)
     while position >= 0:
         yield position
@@ -172,10 +173,14 @@ def _fill(text: str, secrets: Mapping[str, str]) -> str:
     return "".join(secrets.get(piece, "") if i % 2 else piece for i, piece in enumerate(text.split(_GAP)))
 
 
+def _has_lazy_image(html: str) -> bool:
+    return any(f' {name}="' in html for name in _LAZY_SOURCES)
+
+
 def _wake_image(found: re.Match[str]) -> str:
     """A site's lazy loader may know only the rows that it sent. The browser's own knows them all."""
     tag = found[0]
-    real = re.search(r' data-(?:src|lazy-src|original|lazy)="([^"]+)"', tag)
+    real = re.search(rf' (?:{"|".join(_LAZY_SOURCES)})="([^"]+)"', tag)
     if not real or re.search(r' src="(?!data:|")', tag):
         return tag
     loading = "" if " loading=" in tag else ' loading="lazy"'

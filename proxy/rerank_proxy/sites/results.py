@@ -26,7 +26,7 @@ from rerank_proxy.sites.values import ValueReader
 Kind = Literal["match", "promoted", "unclear", "padding"]
 
 _HTML_TITLE = ("h1, h2, h3, h4", "a[href]")
-_HTML_LINK = ("a[href]::attr(href)",)
+_HTML_LINK = ("a[href]:not([href^='#'], [href^=javascript])::attr(href)",)
 _JSON_TITLE = ("title", "name")
 _JSON_LINK = ("url", "link")
 
@@ -114,7 +114,7 @@ class Results:
         highs: list[dict[str, float]] = [{} for _ in ids]
         units, packer = self._context.units, self._context.packer
         for name, reader in self._context.readers.items():
-            cells = self._column(reader.spec.value, current_only=reader.spec.type == "number")
+            cells = self._column(reader.spec.value, current_only=reader.wants_current)
             amounts, units[name] = reader.read(cells, units.get(name, ""))
             for position, amount in enumerate(amounts):
                 if amount:
@@ -238,7 +238,10 @@ class Results:
         for selector in map(parse_selector, listed(selectors)):
             if all(column):
                 break
-            found = self._document.column(selector, current_only=current_only)
+            select = (
+                self._document.column if selector.pattern or selector.parameter else self._document.firsts
+            )
+            found = select(selector, current_only=current_only)
             column = [earlier or selector.refine(later) for earlier, later in zip(column, found, strict=True)]
         return column
 

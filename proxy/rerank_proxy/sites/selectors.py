@@ -31,6 +31,10 @@ class Selector:
     parameter: str | None = None
     pattern: str | None = None
 
+    @property
+    def is_whole_text(self) -> bool:
+        return not (self.attribute or self.own_text)
+
     def refine(self, found: list[Any]) -> list[Any]:
         """What is left of some matches after `::param` and `::re`."""
         if self.parameter:

@@ -121,9 +121,10 @@ def _check_selectors(key: str, texts: Texts, is_html: bool, *, in_row: bool) -> 
         _require(len(text) <= 1000, key, "a selector may have 1,000 characters at most. Shorten it.")
         selector = parse_selector(text)
         _require(not (in_row and selector.header), key, "a row has no headers. Remove ::header.")
-        is_for_html = selector.attribute or selector.own_text
         _require(
-            is_html or not is_for_html, key, "JSON has no ::attr or ::text. Write a JMESPath expression."
+            is_html or selector.is_whole_text,
+            key,
+            "JSON has no ::attr or ::text. Write a JMESPath expression.",
         )
         if selector.path:
             _check_path(key, selector.path, is_html)

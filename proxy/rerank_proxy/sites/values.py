@@ -10,16 +10,20 @@ from typing import Any
 from rerank_proxy.sites.bounds import declared_range
 from rerank_proxy.sites.dates import date_of_number, read_date
 from rerank_proxy.sites.numbers import Amount, read_amount
-from rerank_proxy.sites.profile import FieldSpec
+from rerank_proxy.sites.profile import FieldSpec, listed
 from rerank_proxy.sites.selectors import plain
 from rerank_proxy.sites.units import same_unit, unit_name
 
 _ALL_NINES = re.compile(r"9{7,}(?:\.0|\.99)?")
+_ASKS_FOR_FORMER = re.compile(r"(?:^|[\s>])(?:s|del|strike)(?:$|[\s.:])|^[^(]*(?<![a-z])(?:old|was)(?![a-z])")
 
 
 class ValueReader:
     def __init__(self, spec: FieldSpec, locale: str) -> None:
         self.spec = spec
+        texts = " ".join(listed(spec.value))
+        self.wants_current = spec.type == "number" and not _ASKS_FOR_FORMER.search(texts)
+        """Struck-through text is left out, unless that is just what the profile asks for."""
         self._locale = spec.locale or locale
         self._unit = unit_name(spec.unit)
         self._range = declared_range(spec)

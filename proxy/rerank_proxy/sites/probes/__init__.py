@@ -4,9 +4,9 @@ A claim holds only if an answer could have refuted it and did not. Anything less
 """
 
 import functools
-from collections.abc import Awaitable, Callable, Collection
+from collections.abc import Awaitable, Callable, Collection, Iterable
 
-from rerank_core.query import Page, Sort
+from rerank_core.query import Page, Query, Sort
 from rerank_proxy.errors import SiteError
 from rerank_proxy.sites.probes import filters, pages, values
 from rerank_proxy.sites.probes.inquiry import Claim, GiveUp, Inquiry, Outcome, Report, Send, Verdict
@@ -49,15 +49,15 @@ async def probe(
     *,
     budget: int = 25,
     claims: Collection[Claim] | None = None,
-    first: Page | None = None,
+    known: Iterable[tuple[Query, Page]] = (),
 ) -> Report:
     """Test some claims, or all of them, around one search that has several pages of matches.
 
-    `first` is the search's own page, if it is in hand already. Raises SiteError if that cannot be had.
+    `known` holds answers to this search that are in hand. Raises SiteError if its own page cannot be had.
     """
     inquiry = Inquiry(search, send, budget)
     wanted = [claim for claim in claims_of(search) if claims is None or claim in claims]
-    await inquiry.begin(first)
+    await inquiry.begin(known)
     stopped = None
     for claim, test in _plan(inquiry, wanted):
         try:

@@ -1,6 +1,6 @@
 """One run of probes: the answers so far, the requests left, and the verdicts."""
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -49,7 +49,7 @@ class Report:
     verdicts: dict[Claim, Verdict]
     requests: int
     pages: Sequence[Page]
-    """Every answer that was read, starting with the search's own."""
+    """Every answer that was known or read."""
     stopped: str | None = None
     """Why the probes ended early, if they did."""
 
@@ -70,24 +70,24 @@ class Inquiry:
         self._requests = 0
         self._errors: list[tuple[Claim, SiteError]] = []  # since the last answer that could be read
 
-    async def begin(self, first: Page | None) -> None:
+    async def begin(self, known: Iterable[tuple[Query, Page]]) -> None:
         own = self.search.query
         self.query = own if own.page == 1 else replace(own, page=1, cursor=None)
-        if first and self.query is own:
-            self.answers.append((own, first))
-        elif self._budget < 1:
-            raise SiteError("There is no request left to read the search itself.")
-        else:
-            await self.ask(self.query)
-        self.first = self.answers[0][1]
+        self.answers = sorted(known, key=lambda answer: answer[0] != self.query)
+        try:
+            self.first = await self.ask(self.query)
+        except GiveUp as reason:
+            raise SiteError(f"The search itself cannot be read: {reason}.") from reason
 
-    async def ask(self, query: Query, search: SearchRequest | None = None) -> Page:
-        # One error may be a wrong guess. Two running look like a site that wants to be left alone.
-        if len(self._errors) > 1:
-            raise GiveUp(str(self._errors[0][1]))
+    async def ask(self, query: Query) -> Page:
+        known = next((page for asked, page in self.answers if asked == query), None)
+        if known is None and len(self._errors) > 1:
+            await self._make_sure_of_site()
+        return known or await self.send(query, self.search)
+
+    async def send(self, query: Query, search: SearchRequest) -> Page:
         if self._requests >= self._budget:
             raise GiveUp(f"all {self._budget} requests were spent")
-        search = search or self.search
         request = search.request if query is search.query else search.request_for(query)
         self._requests += 1
         page = search.read(query, await self._send(request)).page
@@ -125,6 +125,13 @@ class Inquiry:
         untested = Verdict("untested", stopped or "no answer could have shown it to be false")
         verdicts = {claim: self._verdicts.get(claim, untested) for claim in claims}
         return Report(verdicts, self._requests, [page for _, page in self.answers], stopped)
+
+    async def _make_sure_of_site(self) -> None:
+        """Two errors running are two wrong guesses, or a site that wants to be left alone."""
+        try:
+            await self.send(self.query, self.search)
+        except SiteError as error:
+            raise GiveUp(str(self._errors[0][1])) from error
 
     def _blame_claims(self) -> None:
         for claim, error in self._errors:

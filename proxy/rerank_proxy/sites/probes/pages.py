@@ -24,15 +24,14 @@ async def test_paging(inquiry: Inquiry) -> None:
     turned = search.site.read_request(search.request_for(query))
     if turned and "{page}" in search.layout.profile.search.page:
         explicit = turned.request_for(inquiry.query) != search.request_for(inquiry.query)
-        if explicit and _share(first, await inquiry.ask(replace(inquiry.query), turned)) == 0:
+        if explicit and _share(first, await inquiry.send(inquiry.query, turned)) == 0:
             return inquiry.record(claim, "fails", "page 1 is not the first. Check search.first_page")
     return inquiry.record(claim, "holds", "page 2 holds other rows")
 
 
 async def test_size(inquiry: Inquiry) -> None:
     wanted = inquiry.search.catalog.page_size
-    is_own = inquiry.query.size is None
-    page = inquiry.first if is_own else await inquiry.ask(replace(inquiry.query, size=None))
+    page = await inquiry.ask(replace(inquiry.query, size=None))
     count = len(page.rows) + len(page.unclear)
     if count >= 0.95 * wanted:  # some sites drop a few rows from a page that is not the last
         inquiry.record(Claim("size"), "holds", f"asked for {wanted} rows, and got {count}")

@@ -9,8 +9,7 @@ from rerank_proxy.sites.probes.inquiry import Claim, Inquiry, show
 
 async def test_sort(inquiry: Inquiry, sort: Sort) -> None:
     claim, field = Claim(sort.direction, sort.field), inquiry.search.catalog[sort.field]
-    is_own = sort == inquiry.query.sort
-    page = inquiry.first if is_own else await inquiry.ask(replace(inquiry.query, sort=sort))
+    page = await inquiry.ask(replace(inquiry.query, sort=sort))
     sign = 1 if sort.direction == "asc" else -1
     rows = [row for row in page.rows if field.name in row.values and inquiry.query.box.holds(row.values)]
     values = [row.values[field.name] for row in rows]
