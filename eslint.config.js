@@ -4,7 +4,7 @@ import globals from "globals";
 export default [
   js.configs.recommended,
   {
-    files: ["extension/**/*.js"],
+    files: ["extension/**/*.js", "proxy/**/*.js"],
     languageOptions: { globals: { ...globals.browser, chrome: "readonly" } },
     rules: {
       eqeqeq: "error",

@@ -46,7 +46,10 @@ function pressable(label, className, pressed) {
 async function openShell(name) {
   const host = document.createElement(name);
   const root = host.attachShadow({ mode: "open" });
-  root.append(make("style", "", await ask("style")));
+  // In Firefox a style element would be subject to the site's Content-Security-Policy.
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync(await ask("style"));
+  root.adoptedStyleSheets = [sheet];
   document.documentElement.append(host);
   return root;
 }

@@ -15,8 +15,9 @@ from rerank_proxy.browsers.launch import browser_folder
 from tests.support.browsing import PATIENCE, trust, until
 
 _AXE = Path(__file__).parents[2] / "node_modules/axe-core/axe.min.js"
-_OFFLINE = [
+OFFLINE = [
     "--headless",
+    "--disable-back-forward-cache",  # so that going back asks the proxy
     "--disable-gpu",
     "--disable-quic",
     "--disable-background-networking",
@@ -80,7 +81,7 @@ async def own_browser(world, *arguments):
     """Trusts the shop's own certificate as if it were public, by a database in a home of its own."""
     browser, said = choose_browser("chromium"), []
     port_file = browser_folder(world.home, browser) / "profile/DevToolsActivePort"
-    arguments = [*_OFFLINE, "--remote-debugging-port=0", *arguments, "about:blank"]
+    arguments = [*OFFLINE, "--remote-debugging-port=0", *arguments, "about:blank"]
     async with async_playwright() as playwright, contextlib.AsyncExitStack() as stack:
         with mock.patch.dict(os.environ, _environment(world), clear=True):
             starting = running_browser(world.home, world.ports, browser, arguments, said.append)
@@ -98,7 +99,7 @@ async def everyday_browser(world, *arguments, environment=None):
             world.folder / "everyday",
             executable_path=choose_browser("chromium").executable,
             ignore_default_args=["--disable-extensions"],
-            args=[*_OFFLINE, f"--load-extension={extension}", *arguments],
+            args=[*OFFLINE, f"--load-extension={extension}", *arguments],
             env=_environment(world) | (environment or {}),
         )
         try:

@@ -7,6 +7,7 @@ from aiohttp import web
 
 from rerank_proxy.control import page_routes, settings_routes
 from rerank_proxy.control.access import Access, Ports
+from rerank_proxy.control.cache import add_cache_routes
 from rerank_proxy.control.context import ENGINE
 from rerank_proxy.control.guard import guarded_app, listening
 from rerank_proxy.control.link_routes import LinkRoutes
@@ -17,6 +18,7 @@ def control_app(engine: Engine, proxy_port: int) -> web.Application:
     app = guarded_app(Access(engine.home).token())
     app[ENGINE] = engine
     app.add_routes([*LinkRoutes(proxy_port).table(), *page_routes.routes, *settings_routes.routes])
+    add_cache_routes(app, engine.store, engine.settings)
     return app
 
 
