@@ -1,10 +1,13 @@
 """Small histories to put in a store, and a clock that a test can move."""
 
 import random
+import time
 from dataclasses import dataclass, replace
 
 from rerank_core import Box, Catalog, Field, Query, Row, Scope, Search, Span
 from rerank_core.index.records import Answer, Complete, Seen
+from rerank_core.index.store import Store
+from tests.support.table_site import TableSite
 
 DAY = 24 * 3600
 SCOPE = Scope("shop", "rings", label="rings")
@@ -71,3 +74,59 @@ def search_and_store(store, scope, site, formula, *, filters=None, wanted=10, bu
     ranking = search.ranking(wanted)
     store.note_search(scope, site.catalog, own, formula, spent, wanted=wanted, exact=ranking.exact)
     return ranking, spent
+
+
+HOSTILE = '=1+1 <img src="http://tracker.test/x" onerror="document.title=1"> [bold]\x1b[2J'
+GEMS = Catalog(
+    (
+        Field(
+            "price", 1, 9000, discrete=True, filter="range", exact=True, always_present=True, sorts=("asc",)
+        ),
+        Field("carat", 0.1, 3, 0.01, discrete=True, filter="range", exact=True, always_present=True),
+        Field.choice("cut", ["Fair", "Good", "Ideal"], filter="value", always_present=True),
+        Field("listed", is_date=True),
+    ),
+    page_size=12,
+    paging="number",
+)
+
+
+class GemSite(TableSite):
+    """Its cheapest stone has a title, a link and markup that would do harm if they were not kept as text."""
+
+    def __init__(self):
+        draw, table = random.Random(7), {}
+        for number in range(400):
+            carat = draw.randint(20, 200) / 100
+            table[str(number)] = {"price": float(round(carat * draw.uniform(1500, 4000))), "carat": carat}
+            table[str(number)] |= {"cut": float(number % 3)} | ({"listed": 20000.0} if number % 2 else {})
+        table["hostile"] = {"price": 10.0, "carat": 0.5, "cut": 2.0, "listed": 20000.0}
+        super().__init__(GEMS, table)
+
+    def answer(self, query):
+        page = super().answer(query)
+        hostile = {
+            "title": HOSTILE,
+            "link": "javascript:document.title=1",
+            "markup": b"<script>markup</script>",
+        }
+        rows = [
+            replace(row, **hostile if row.id == "hostile" else {"link": f"https://gems.test/{row.id}"})
+            for row in page.rows
+        ]
+        return replace(page, rows=rows)
+
+
+def fill_home(home):
+    """Three searches: one proven ten days ago, one cut short, and one proven just now. Returns their site."""
+    site, clock = GemSite(), Clock(time.time() - 10 * DAY)
+    store = Store(home.store, clock=clock)
+    search_and_store(store, Scope("attic", "old", label="old stones"), site, "price", clock=clock)
+    clock.now = time.time() - 60
+    search_and_store(
+        store, Scope("gems", "short", label=HOSTILE), site, "price / carat", budget=0, clock=clock
+    )
+    for formula in ("price - 1500 * carat", "price / carat"):
+        clock.now += 10
+        search_and_store(store, Scope("gems", "rings", label="rings"), site, formula, clock=clock)
+    return site

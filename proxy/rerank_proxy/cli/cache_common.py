@@ -40,27 +40,32 @@ def opened() -> Iterator[tuple[Store, SettingsFile]]:
 
 
 def site_scopes(store: Store, site: str | None) -> list[ScopeSummary]:
-    """A site's stored searches, or everyone's. A name that matches nothing is likely a slip."""
+    """A site's stored searches, or everyone's. A name with neither history nor a profile is a slip."""
     summaries = store.scopes(site)
     if site is not None and not summaries:
-        names = sorted({summary.scope.site for summary in store.scopes()})
-        others = f" There is history for: {', '.join(names)}." if names else ""
-        raise UserError(f"Nothing is stored for a site named {site!r}.{others}")
+        from rerank_proxy.sites import load_sites
+
+        if site not in load_sites(Home.default().sites)[0]:
+            names = sorted({summary.scope.site for summary in store.scopes()})
+            others = f" There is history for: {', '.join(names)}." if names else ""
+            raise UserError(f"Nothing is stored for a site named {site!r}.{others}")
     return summaries
 
 
-def chosen_scope(store: Store, search: str | None, scope_id: str | None) -> ScopeSummary:
-    """The scope with an id, or the most recent one of a URL, or the most recent of all."""
+def named_scopes(store: Store, search: str | None, scope_id: str | None) -> list[ScopeSummary]:
+    """At least one, the latest first: the one with an id, an address's latest, a site's, or else all."""
     if scope_id is not None:
-        return find_scope(store, scope_id)
-    if search is not None:
-        return _latest_of(store, search) if "/" in search else find_scope(store, search)
-    if summaries := store.scopes():
-        return summaries[0]
-    raise UserError(NOTHING_YET)
+        return [find_scope(store, scope_id)]
+    if search is not None and "/" in search:
+        return [_latest_at(store, search)]
+    if summaries := store.scopes(search):
+        return summaries
+    if search is None:
+        raise UserError(NOTHING_YET)
+    return [find_scope(store, search)]
 
 
-def _latest_of(store: Store, url: str) -> ScopeSummary:
+def _latest_at(store: Store, url: str) -> ScopeSummary:
     from rerank_proxy.engine.lookup import search_at
     from rerank_proxy.sites import load_sites
 

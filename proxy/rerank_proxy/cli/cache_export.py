@@ -12,7 +12,7 @@ from typing import Any, TextIO
 import click
 
 from rerank_core.index.store import ScopeSummary, Store
-from rerank_proxy.cli.cache_common import chosen_scope, opened, scope_option, site_option, site_scopes
+from rerank_proxy.cli.cache_common import named_scopes, opened, scope_option, site_option, site_scopes
 from rerank_proxy.cli.terminal import printable, spreadsheet_text
 from rerank_proxy.errors import UserError
 from rerank_proxy.storage.review import catalog_of, shown_values
@@ -21,29 +21,33 @@ from rerank_proxy.storage.words import counted, time_text
 _COLUMNS = ("site", "search", "scope", "id", "title", "link", "seen")
 
 
-@click.command("export")
+@click.command("export", short_help="Write stored rows as CSV or JSON Lines.")
 @click.argument("search", required=False)
 @scope_option
 @site_option
-@click.option(
-    "--format",
-    "kind",
-    type=click.Choice(["csv", "jsonl"]),
-    help="CSV, unless this or the file's name says JSON Lines.",
-)
+@click.option("--csv", "as_csv", is_flag=True, help="Write CSV. This is the default.")
+@click.option("--jsonl", "as_json", is_flag=True, help="Write JSON Lines, as for a file named *.jsonl.")
 @click.option("-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="Write to this file.")
 def command(
-    search: str | None, scope_id: str | None, site: str | None, kind: str | None, output: Path | None
+    search: str | None,
+    scope_id: str | None,
+    site: str | None,
+    as_csv: bool,
+    as_json: bool,
+    output: Path | None,
 ) -> None:
-    """Write stored rows as CSV or JSON Lines: all of them, a site's, or one SEARCH's (an id or a URL)."""
+    """Write stored rows: all of them, or those of a SEARCH.
+
+    SEARCH is an id, a results page's address or a site's name.
+    """
     if site and (search or scope_id):
         raise UserError("Name a search or a --site, not both.")
-    is_json = kind == "jsonl" or (not kind and output and output.suffix.lower() in (".jsonl", ".ndjson"))
+    if as_csv and as_json:
+        raise UserError("Choose either --csv or --jsonl.")
+    is_json = as_json or (not as_csv and output and output.suffix.lower() in (".jsonl", ".ndjson"))
     write = _write_json_lines if is_json else _write_csv
     with opened() as (store, _):
-        summaries = (
-            [chosen_scope(store, search, scope_id)] if search or scope_id else site_scopes(store, site)
-        )
+        summaries = named_scopes(store, search, scope_id) if search or scope_id else site_scopes(store, site)
         if output is None:
             stdout = io.TextIOWrapper(sys.stdout.buffer, "utf-8", newline="")
             write(store, summaries, stdout)
@@ -76,9 +80,7 @@ def _write_json_lines(store: Store, summaries: Sequence[ScopeSummary], file: Tex
 def _write_csv(store: Store, summaries: Sequence[ScopeSummary], file: TextIO) -> int:
     """Returns the number of rows."""
     # Every field needs its column before the first row, and all the rows may not fit in memory.
-    names = list(
-        dict.fromkeys(name for each in summaries for name in catalog_of(store.snapshot(each.scope)).by_name)
-    )
+    names = list(dict.fromkeys(name for each in summaries for name in _field_names(store, each)))
     writer = csv.writer(file)
 
     def write(cells: Iterable[object]) -> None:
@@ -90,6 +92,11 @@ def _write_csv(store: Store, summaries: Sequence[ScopeSummary], file: TextIO) ->
         write([*(record[column] for column in _COLUMNS), *map(record["fields"].get, names)])
         count += 1
     return count
+
+
+def _field_names(store: Store, summary: ScopeSummary) -> Iterable[str]:
+    noted = store.notes([summary.scope])[summary.scope].catalog
+    return (noted or catalog_of(store.snapshot(summary.scope))).by_name
 
 
 def _records(store: Store, summaries: Sequence[ScopeSummary]) -> Iterator[dict[str, Any]]:

@@ -1,6 +1,7 @@
 """`rerank cache list`."""
 
 import time
+from typing import Any
 
 import click
 
@@ -17,7 +18,7 @@ from rerank_proxy.cli.cache_common import (
 from rerank_proxy.storage.stats import listed
 from rerank_proxy.storage.words import age_text
 
-_HEADINGS = ("Id", "Site", "Search", "Rows", "Ranges", "Dense", "Spent", "Saved", "Last used")
+_HEADINGS = ("Id", "Site", "Search", "Last ranking", "Rows", "Ranges", "Last used")
 
 
 @click.command("list")
@@ -28,15 +29,24 @@ def command(site: str | None, most: int | None, as_json: bool) -> None:
     """List the stored searches, the latest first."""
     with opened() as (store, _):
         summaries = site_scopes(store, site)[:most]
+        notes = store.notes(summary.scope for summary in summaries)
+    entries = [listed(summary, notes[summary.scope]) for summary in summaries]
     if as_json:
-        echo_json([listed(summary) for summary in summaries])
-    elif summaries:
-        echo_table(_HEADINGS, map(_row, summaries), words=("Id", "Site", "Search", "Last used"))
+        echo_json(entries)
+    elif entries:
+        echo_table(_HEADINGS, map(_row, summaries, entries), words=set(_HEADINGS) - {"Rows", "Ranges"})
     else:
         click.echo(NOTHING_YET)
 
 
-def _row(summary: ScopeSummary) -> list[str]:
-    counts = summary.rows, summary.boxes, summary.dense_boxes, summary.requests_spent, summary.requests_saved
-    names = summary.id, summary.scope.site, summary.scope.label
-    return [*names, *(f"{count:,}" for count in counts), age_text(time.time() - summary.newest)]
+def _row(summary: ScopeSummary, entry: dict[str, Any]) -> list[str]:
+    ranking = "; ".join(filter(None, (entry["formula"], entry["filters"])))
+    counts = f"{summary.rows:,}", f"{summary.boxes:,}"
+    return [
+        summary.id,
+        entry["site"],
+        entry["search"],
+        ranking,
+        *counts,
+        age_text(time.time() - summary.newest),
+    ]

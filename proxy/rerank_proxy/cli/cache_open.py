@@ -12,7 +12,7 @@ from rerank_proxy.cli.serve import until_stopped
 from rerank_proxy.home import Home
 
 
-@click.command("open")
+@click.command("open", short_help="Look through your history in a browser.")
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 def command(no_browser: bool) -> None:
     """Look through your history in a browser, with a plot of why each ranking is proven."""

@@ -8,10 +8,10 @@ import click
 
 from rerank_core.index.store import Snapshot
 from rerank_proxy.cli.cache_common import (
-    chosen_scope,
     echo_json,
     echo_table,
     json_option,
+    named_scopes,
     opened,
     scope_option,
 )
@@ -20,10 +20,10 @@ from rerank_proxy.home import Home
 from rerank_proxy.settings import Settings
 from rerank_proxy.storage.review import Review, catalog_of, past_searches, review, shown_values, usual_formula
 from rerank_proxy.storage.stats import listed
-from rerank_proxy.storage.words import age_text, box_text, counted, time_text
+from rerank_proxy.storage.words import age_text, box_text, counted, score_decimals, time_text
 
 
-@click.command("show")
+@click.command("show", short_help="Show one search's best rows and complete ranges.")
 @click.argument("search", required=False)
 @scope_option
 @click.option("--by", "formula", metavar="FORMULA", help="Rank by this, and not by the last formula used.")
@@ -38,9 +38,12 @@ from rerank_proxy.storage.words import age_text, box_text, counted, time_text
 )
 @json_option
 def command(search: str | None, scope_id: str | None, formula: str | None, most: int, as_json: bool) -> None:
-    """Show one stored SEARCH, named by its id or its URL. Without one, show the latest."""
+    """Show one stored search, with its best rows and complete ranges.
+
+    SEARCH is an id, a results page's address or a site's name. Without one, the latest is shown.
+    """
     with opened() as (store, settings):
-        snapshot = store.snapshot(chosen_scope(store, search, scope_id).scope)
+        snapshot = store.snapshot(named_scopes(store, search, scope_id)[0].scope)
         freshness = settings.current.freshness_seconds(snapshot.summary.scope.site)
     past = past_searches(snapshot)[0]
     text = usual_formula(snapshot, past) if formula is None else _meant(formula, snapshot, settings.current)
@@ -52,6 +55,7 @@ def command(search: str | None, scope_id: str | None, formula: str | None, most:
     summary = snapshot.summary
     click.secho(printable(f"{summary.id}  {summary.scope.site}  {summary.scope.label}"), bold=True)
     click.echo(f"{counted(summary.rows, 'row')}, last used {age_text(time.time() - summary.newest)}")
+    click.echo(f"{counted(summary.requests_spent, 'request')} spent, about {summary.requests_saved:,} saved")
     for doubt in _doubts(snapshot):
         click.echo(printable(f"Note that {doubt}."))
     _echo_rows(snapshot, ranked)
@@ -103,9 +107,8 @@ def _report(snapshot: Snapshot, ranked: Review, fresh_after: float) -> dict[str,
         }
         for past in snapshot.searches
     ]
-    return listed(snapshot.summary) | {
+    return listed(snapshot.summary, snapshot) | {
         "formula": ranked.search.knowledge.formula.text,
-        "filters": box_text(ranked.search.knowledge.own, catalog),
         "best": rows,
         "proven": ranked.ranking.proven,
         "proven_as_of": time_text(time.time() if ranked.as_of is None else ranked.as_of),
@@ -121,12 +124,18 @@ def _echo_rows(snapshot: Snapshot, ranked: Review) -> None:
     heading = f"Lowest {knowledge.formula.text} first" + (filters and f", with {filters}")
     click.secho(f"\n{printable(heading)}", bold=True)
     click.echo(ranked.verdict)
-    rows = []
+    rows, decimals = [], score_decimals(each.score for each in ranked.ranking.rows)
     for place, (row, score, seen_at) in enumerate(ranked.ranking.rows, 1):
         values = shown_values(row, catalog)
         cells = (str(values.get(name, "")) for name in catalog.by_name)
         rows.append(
-            [str(place), f"{score:,.6g}", *cells, row.title or row.id, age_text(time.time() - seen_at)]
+            [
+                str(place),
+                f"{score:,.{decimals}f}",
+                *cells,
+                row.title or row.id,
+                age_text(time.time() - seen_at),
+            ]
         )
     if rows:
         echo_table(["#", "Score", *catalog.by_name, "Row", "Seen"], rows, words=("Row", "Seen"))

@@ -19,7 +19,7 @@ _KEY = (
 )
 
 
-@click.command("stats")
+@click.command("stats", short_help="Show sizes, and the requests spent and saved.")
 @json_option
 def command(as_json: bool) -> None:
     """Show how much is stored for each site, and the requests spent and saved."""

@@ -1,4 +1,4 @@
-"""Ranks a stored search without the site, and says what is proven now, or else was when it was made."""
+"""Ranks a stored search without the site, and says what is proven now, or else was when it was last fed."""
 
 import time
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rerank_core import Box, Catalog, Field, FormulaError, Ranking, Row, Search
 from rerank_core.index.store import PastSearch, Snapshot
 from rerank_proxy.errors import UserError
-from rerank_proxy.storage.words import age_text, counted, shown_value
+from rerank_proxy.storage.words import age_text, shown_value
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,9 @@ class Review:
             return (
                 f"{rows} {'was' if proven == 1 else 'were'} proven {when}. The site may have changed since."
             )
-        rest = f" The next {counted(found - proven, 'row')}: best found." if found > proven else ""
+        rest = (
+            f" Those after {'it' if proven == 1 else 'them'} are the best stored." if found > proven else ""
+        )
         return f"{rows} {'is' if proven == 1 else 'are'} proven: the site has none better.{rest}"
 
 
@@ -54,7 +56,8 @@ def review(snapshot: Snapshot, past: PastSearch, formula: str, wanted: int, fres
         raise UserError(str(error)) from error
     if now.ranking.exact:
         return now
-    then = judged(past.at)
+    # Not as of the past search itself: what was learnt after it would be mixed in, from another day.
+    then = judged(float(snapshot.history.rows.times.max(initial=0)))
     return then if then.ranking.proven > now.ranking.proven else now
 
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from rerank_core.index.store import ScopeSummary
-from rerank_proxy.storage.words import time_text
+from rerank_core.index.store import Notes, ScopeSummary, Snapshot
+from rerank_proxy.storage.words import box_text, time_text
 
 HOW_SAVED = (
     "Saved is an estimate: for each proven search, how many fewer requests it took than the first "
@@ -44,7 +45,15 @@ def by_site(summaries: Sequence[ScopeSummary]) -> dict[str, list[ScopeSummary]]:
     return sites
 
 
-def listed(summary: ScopeSummary) -> dict[str, object]:
-    """One scope, as JSON."""
+def listed(summary: ScopeSummary, notes: Notes | Snapshot) -> dict[str, Any]:
+    """One scope as JSON, with the formula and the filters that it was last searched with."""
     totals = {key: value for key, value in vars(Totals.of([summary])).items() if key != "searches"}
-    return {"id": summary.id, "site": summary.scope.site, "search": summary.scope.label, **totals}
+    latest = notes.searches[0] if notes.searches else None
+    return {
+        "id": summary.id,
+        "site": summary.scope.site,
+        "search": summary.scope.label,
+        "formula": latest and latest.formula,
+        "filters": box_text(latest.filters, notes.catalog) if latest else "",
+        **totals,
+    }

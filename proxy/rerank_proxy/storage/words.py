@@ -1,7 +1,8 @@
 """Stored values, ranges and ages, as a person would write them."""
 
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
-from math import isfinite
+from math import floor, isfinite, log10
 
 from rerank_core import Box, Catalog, Field, Query, Sort, Span
 
@@ -16,6 +17,15 @@ def shown_value(value: float, field: Field) -> float | str:
     if field.is_date and abs(value) < _MOST_DAYS:
         return (date(1970, 1, 1) + timedelta(days=value)).isoformat()
     return int(value) if float(value).is_integer() and abs(value) < 2**53 else value
+
+
+def score_decimals(scores: Iterable[float]) -> int:
+    """Enough for six digits of the largest score, and no more than any score has: so a column lines up."""
+    listed = list(scores)
+    most = min(12, max(0, 5 - floor(log10(max(map(abs, listed), default=0) or 1))))
+    return next(
+        count for count in range(most + 1) if all(round(each, count) == round(each, most) for each in listed)
+    )
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:

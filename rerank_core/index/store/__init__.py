@@ -15,7 +15,7 @@ from rerank_core.index.store.check import Findings, check_store
 from rerank_core.index.store.errors import DamagedStoreError, NewerFormatError, StoreError
 from rerank_core.index.store.eviction import Limits
 from rerank_core.index.store.file import FORMAT
-from rerank_core.index.store.notes import PastSearch, SentRequest
+from rerank_core.index.store.notes import Notes, PastSearch, SentRequest
 from rerank_core.index.store.store import Snapshot, Store
 from rerank_core.index.store.summary import ScopeSummary
 
@@ -25,6 +25,7 @@ __all__ = [
     "Findings",
     "Limits",
     "NewerFormatError",
+    "Notes",
     "PastSearch",
     "ScopeSummary",
     "SentRequest",

@@ -10,7 +10,7 @@ from rerank_core.index.store import codec, histories, notes
 from rerank_core.index.store.errors import DamagedStoreError
 from rerank_core.index.store.file import StoreFile
 from rerank_core.index.store.markup import Markup
-from rerank_core.index.store.summary import ScopeSummary, all_summaries, get_summary
+from rerank_core.index.store.summary import ScopeSummary, age_key, all_summaries, get_summary
 from rerank_core.index.store.tables import Tables
 
 
@@ -30,7 +30,7 @@ def check_store(path: str | os.PathLike[str]) -> Findings:
     try:
         with file.reading() as tables:
             summaries = all_summaries(tables)
-            findings.faults += _shared_faults(tables, {summary.key for summary in summaries})
+            findings.faults += _shared_faults(tables, summaries)
     except DamagedStoreError as error:
         findings.faults.append(f"the file: {error}")
         return findings
@@ -46,21 +46,22 @@ def check_store(path: str | os.PathLike[str]) -> Findings:
     return findings
 
 
-def _shared_faults(tables: Tables, scope_keys: set[bytes]) -> Iterator[str]:
+def _shared_faults(tables: Tables, summaries: list[ScopeSummary]) -> Iterator[str]:
     for packed in tables.requests.values():
         codec.unpack(packed, notes.read_request)
     for packed in tables.doubts.values():
         codec.unpack(packed, codec.read_doubts)
     owners = {owner for table in tables.by_scope for owner in table.prefixes(codec.SCOPE_KEY_BYTES)}
-    if owners - scope_keys:
+    if owners - {summary.key for summary in summaries}:
         yield "the file: some records belong to no search"
+    if {key for key, _ in tables.ages.items()} != set(map(age_key, summaries)):
+        yield "the file: the list of ages does not match the searches"
 
 
 def _scope_faults(tables: Tables, summary: ScopeSummary) -> Iterator[str]:
     history, key = History(), summary.key
     histories.load(tables, summary, history)
-    notes.past_searches(tables, key)
-    notes.get_catalog(tables, key)
+    notes.get_notes(tables, key)
     if any(tables.rows.get(key + codec.digest(row_id)) is None for row_id in history.rows):
         yield "a row is filed under another's key"
     if any(tables.boxes.get(key + codec.box_key(complete)) is None for complete in history.boxes):

@@ -69,6 +69,10 @@ def time_key(at: float) -> bytes:
 # Records
 
 
+def read_bytes(plain: Any) -> bytes:
+    return bytes(memoryview(plain))
+
+
 def plain_spans(spans: Mapping[str, Span]) -> dict[str, tuple[float, float, bool]]:
     """Equal spans give equal bytes, be their ends 1 or 1.0, 0.0 or -0.0."""
     return {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice, takewhile
+from itertools import islice
 from math import inf, nextafter
 
 from rerank_core.index.history import DOUBT_SECONDS, History
@@ -10,13 +10,13 @@ from rerank_core.index.rows import Rows
 from rerank_core.index.store import codec, histories, notes
 from rerank_core.index.store.codec import unpack
 from rerank_core.index.store.markup import Markup
-from rerank_core.index.store.summary import ScopeSummary, all_summaries, put_summary
+from rerank_core.index.store.summary import ScopeSummary, age_key, all_summaries, oldest_summary, put_summary
 from rerank_core.index.store.tables import Tables
 
 # The file also needs free pages, as a write never reuses those that the one before it freed.
 _FULL, _ROOMY = 0.9, 0.8
 _SLICES_OF_TIME = 20
-_REQUESTS_AT_ONCE = 2000
+_REQUESTS_AT_ONCE = 500
 # Whatever a search still under way has learnt is spared, however much that is.
 _UNDER_WAY_SECONDS = 15 * 60
 
@@ -34,48 +34,60 @@ def is_full(tables: Tables, limits: Limits) -> bool:
     return tables.bytes_used > _FULL * limits.bytes
 
 
-def is_overgrown(summary: ScopeSummary, limits: Limits, now: float) -> bool:
-    too_much = summary.rows > limits.scope_rows or max(summary.answers, summary.boxes) > limits.scope_answers
-    return too_much and summary.oldest < now - _UNDER_WAY_SECONDS
-
-
 def sweep(tables: Tables, limits: Limits, now: float) -> Iterator[None]:
-    """Bring the store within its limits, a step at a time. It is sound to commit after any step."""
-    yield from remove_older(tables, now - limits.seconds)
-    for summary in all_summaries(tables):
-        if is_overgrown(summary, limits, now):
-            history = _loaded(tables, summary)
-            _trim(tables, summary, history, min(_cut_that_fits(history, limits), now - _UNDER_WAY_SECONDS))
-            yield
+    """Bring the store within its age and size, a step at a time. It is sound to commit after any step."""
+    yield from _remove_older(tables, now - limits.seconds)
     if is_full(tables, limits):
-        yield from _make_room(tables, _ROOMY * limits.bytes)
+        yield from _make_room(tables, _ROOMY * limits.bytes, now)
 
 
-def remove_older(tables: Tables, cut: float, site: str | None = None) -> Iterator[None]:
-    """Remove all that is older than a time, a step at a time."""
-    yield from _remove_requests(tables, cut, site)
-    for summary in sorted(all_summaries(tables), key=lambda summary: summary.oldest):
+def prune(tables: Tables, summary: ScopeSummary, limits: Limits, now: float) -> None:
+    """Bring one scope within its own limits."""
+    too_much = summary.rows > limits.scope_rows or max(summary.answers, summary.boxes) > limits.scope_answers
+    if too_much and summary.oldest < now - 2 * _UNDER_WAY_SECONDS:  # twice, so that it is not done every time
+        history = _loaded(tables, summary)
+        _trim(tables, summary, history, min(_cut_that_fits(history, limits), now - _UNDER_WAY_SECONDS))
+
+
+def clear(tables: Tables, cut: float, site: str | None) -> None:
+    """Remove all that is older than a time, of one site or of all."""
+    for key, packed in list(tables.requests.items()):
+        if key < codec.time_key(cut) and site in (None, unpack(packed, notes.read_request).site):
+            tables.requests.delete(key)
+    for summary in all_summaries(tables):
         if summary.oldest < cut and site in (None, summary.scope.site):
-            if summary.newest < cut:
-                _drop(tables, summary)
-            else:
-                _trim(tables, summary, _loaded(tables, summary), cut)
+            _shorten(tables, summary, cut)
+    _remove_doubts(tables, cut, site)
+
+
+def _remove_older(tables: Tables, cut: float) -> Iterator[None]:
+    end = codec.time_key(cut)
+    while keys := [key for key, _ in islice(tables.requests.items(), _REQUESTS_AT_ONCE) if key < end]:
+        for key in keys:
+            tables.requests.delete(key)
+        yield
+    while (summary := oldest_summary(tables)) and summary.oldest < cut:
+        _shorten(tables, summary, cut)
+        yield
+    _remove_doubts(tables, cut, None)
+
+
+def _make_room(tables: Tables, room: float, now: float) -> Iterator[None]:
+    """Scopes overlap in time, so they take turns to lose a slice of it."""
+    while summary := oldest_summary(tables):
+        cut = nextafter(summary.oldest + max(0, now - summary.oldest) / _SLICES_OF_TIME, inf)
+        for _ in _remove_older(tables, cut):
+            if tables.bytes_used <= room:
+                return
             yield
-    # A doubt counts against every box made before it lapsed, so it goes only after them.
+
+
+def _remove_doubts(tables: Tables, cut: float, site: str | None) -> None:
+    """A doubt counts against every box that was made before it lapsed, so it goes only after them."""
     for key, packed in list(tables.doubts.items()):
         doubted_site, doubts = unpack(packed, codec.read_doubts)
         if site in (None, doubted_site) and all(at + DOUBT_SECONDS < cut for at in doubts.values()):
             tables.doubts.delete(key)
-
-
-def _make_room(tables: Tables, room: float) -> Iterator[None]:
-    while tables.bytes_used > room and (summaries := all_summaries(tables)):
-        oldest = min(summary.oldest for summary in summaries)
-        newest = max(summary.newest for summary in summaries)
-        for _ in remove_older(tables, nextafter(oldest + (newest - oldest) / _SLICES_OF_TIME, inf)):
-            if tables.bytes_used <= room:
-                return
-            yield
 
 
 def _cut_that_fits(history: History, limits: Limits) -> float:
@@ -97,7 +109,11 @@ def _loaded(tables: Tables, summary: ScopeSummary) -> History:
     return history
 
 
-def _drop(tables: Tables, summary: ScopeSummary) -> None:
+def _shorten(tables: Tables, summary: ScopeSummary, cut: float) -> None:
+    if summary.newest >= cut:
+        _trim(tables, summary, _loaded(tables, summary), cut)
+        return
+    tables.ages.delete(age_key(summary))
     for table in tables.by_scope:
         table.delete_all(summary.key)
 
@@ -111,12 +127,9 @@ def _trim(tables: Tables, summary: ScopeSummary, history: History, cut: float) -
             notes.delete_search(tables, summary.key, search)
         else:
             times.append(search.at)
-    if not times:
-        _drop(tables, summary)
-        return
     if histories.has_unsaved(history, summary):
         summary = histories.save(tables, summary, history)
-    put_summary(tables, replace(summary, oldest=min(times)))
+    put_summary(tables, replace(summary, oldest=min(times, default=summary.newest)))
     markup = Markup(tables.markup, summary.key)
     if not all(row_id in history.rows for row_id in markup.sampled_ids):
         markup.resample(sorted(history.rows, key=lambda row_id: -history.rows[row_id].at))
@@ -136,15 +149,3 @@ def _forget_older(history: History, cut: float) -> None:
         if answer.at < cut or any(row_id in gone for row_id in (*answer.ids, *answer.unclear_ids)):
             del history.answers[query]
             history.changes.answers.add(query)
-
-
-def _remove_requests(tables: Tables, cut: float, site: str | None) -> Iterator[None]:
-    end = codec.time_key(cut)
-    old = takewhile(lambda item: item[0] < end, tables.requests.items())
-    keys = iter(
-        [key for key, packed in old if site is None or unpack(packed, notes.read_request).site == site]
-    )
-    while batch := list(islice(keys, _REQUESTS_AT_ONCE)):
-        for key in batch:
-            tables.requests.delete(key)
-        yield

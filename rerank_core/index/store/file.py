@@ -90,6 +90,7 @@ class StoreFile:
     @contextlib.contextmanager
     def writing(self) -> Iterator[Tables]:
         with self.locked(), self._explained(), _transaction(self.path, write=True) as tables:
+            self._draft.unlink(missing_ok=True)  # a killed `rewrite` leaves one
             yield tables
 
     def rewrite(self) -> None:

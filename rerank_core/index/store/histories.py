@@ -1,8 +1,10 @@
 """Reads a scope's history from the tables, and writes back what has changed."""
 
 import secrets
+import time
 from collections.abc import Mapping
 from dataclasses import replace
+from math import inf
 
 from rerank_core.claims import Claim
 from rerank_core.index.history import Changes, History
@@ -45,8 +47,10 @@ def save(tables: Tables, summary: ScopeSummary, history: History) -> ScopeSummar
         *_save_boxes(tables, summary.key, history),
         *_save_answers(tables, summary.key, history),
     ]
+    if not times and summary.newest == -inf:
+        times = [time.time()]  # every stored scope has an age
     summary = replace(
-        summary.spanning(*times or [max(summary.newest, history.stale_before)]),
+        summary.spanning(*times),
         version=secrets.token_bytes(8),
         stale_before=history.stale_before,
         rows=len(history.rows),

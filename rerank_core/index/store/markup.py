@@ -3,9 +3,8 @@
 import sys
 from collections.abc import Iterable, Mapping
 from itertools import islice
-from typing import Any
 
-from rerank_core.index.store.codec import digest, pack, unpack
+from rerank_core.index.store.codec import digest, pack, read_bytes, unpack
 from rerank_core.index.store.errors import DamagedStoreError
 from rerank_core.index.store.tables import Table
 
@@ -35,7 +34,7 @@ class Markup:
         if not found:
             return {}
         sample = self._sample()
-        return {row_id: _expanded(unpack(packed, _read_bytes), sample) for row_id, packed in found.items()}
+        return {row_id: _expanded(unpack(packed, read_bytes), sample) for row_id, packed in found.items()}
 
     def put(self, markup: Mapping[str, bytes]) -> None:
         if not markup:
@@ -67,12 +66,8 @@ class Markup:
         return unpack(packed, lambda plain: frozenset(plain[0])) if packed else frozenset()
 
     def _sample(self) -> zstd.ZstdDict:
-        frame = unpack(self._table.get(self._key) or b"", lambda plain: _read_bytes(plain[1]))
+        frame = unpack(self._table.get(self._key) or b"", lambda plain: read_bytes(plain[1]))
         return zstd.ZstdDict(_expanded(frame), is_raw=True)
-
-
-def _read_bytes(plain: Any) -> bytes:
-    return bytes(memoryview(plain))
 
 
 def _expanded(frame: bytes, sample: zstd.ZstdDict | None = None) -> bytes:

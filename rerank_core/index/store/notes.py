@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from rerank_core.box import Box
 from rerank_core.fields import Catalog
@@ -30,6 +30,12 @@ class PastSearch:
     exact: bool
     first_cost: int | None = None
     """What the first run of its kind spent on a proof: see `_first_cost`."""
+
+
+class Notes(NamedTuple):
+    catalog: Catalog | None
+    searches: list[PastSearch]
+    """The latest first."""
 
 
 @dataclass(frozen=True)
@@ -70,9 +76,9 @@ def past_searches(tables: Tables, scope_key: bytes) -> list[PastSearch]:
     return sorted(searches, key=lambda search: -search.at)
 
 
-def get_catalog(tables: Tables, scope_key: bytes) -> Catalog | None:
+def get_notes(tables: Tables, scope_key: bytes) -> Notes:
     packed = tables.catalogs.get(scope_key)
-    return unpack(packed, codec.read_catalog) if packed else None
+    return Notes(unpack(packed, codec.read_catalog) if packed else None, past_searches(tables, scope_key))
 
 
 def delete_search(tables: Tables, scope_key: bytes, search: PastSearch) -> None:

@@ -15,23 +15,24 @@ from dataclasses import dataclass
 from itertools import islice
 from math import inf
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import Self
 
 from rerank_core.claims import Claim
 from rerank_core.fields import Catalog
 from rerank_core.index.history import History
 from rerank_core.index.store import codec, eviction, histories, notes
-from rerank_core.index.store.errors import DamagedStoreError, NewerFormatError, StoreError
+from rerank_core.index.store.errors import NewerFormatError
 from rerank_core.index.store.eviction import Limits
 from rerank_core.index.store.file import PATIENCE_SECONDS, StoreFile
 from rerank_core.index.store.markup import Markup
 from rerank_core.index.store.memory import Memory
-from rerank_core.index.store.notes import PastSearch, SentRequest
+from rerank_core.index.store.notes import Notes, PastSearch, SentRequest
+from rerank_core.index.store.recovery import Recovery
 from rerank_core.index.store.summary import ScopeSummary, all_summaries, get_summary
 from rerank_core.index.store.tables import Tables
 from rerank_core.query import Query, Scope
 
-_Result = TypeVar("_Result")
+_Note = Callable[[Tables], None]
 
 _SWEEP_EVERY_SECONDS = 600
 _SWEEP_SECONDS = 0.05
@@ -68,16 +69,15 @@ class Store:
         patience: float = PATIENCE_SECONDS,
     ) -> None:
         self._file = StoreFile(Path(path), patience)
-        self._limits, self._warn, self._clock = limits, warn, clock
+        self._disk = Recovery(self._file, warn)
+        self._limits, self._clock = limits, clock
         self._threads = threading.RLock()
         self._memory = Memory()
         self._unsaved_doubts: defaultdict[bytes, dict[Claim, float]] = defaultdict(dict)
-        self._waiting_notes: list[Callable[[Tables], None]] | None = None
+        self._waiting_notes: list[_Note] | None = None
         self._next_sweep = -inf
-        self.trouble: str | None = None
-        """Why history is not being saved, for as long as it is not."""
-        with self._tolerating(but=NewerFormatError):
-            self._read(lambda tables: None)
+        with self._disk.tolerating(but=NewerFormatError):
+            self._disk.read(lambda tables: None)
 
     def __enter__(self) -> Self:
         return self
@@ -87,12 +87,17 @@ class Store:
 
     # Browsing
 
+    @property
+    def trouble(self) -> str | None:
+        """Why history is not being saved, for as long as it is not."""
+        return self._disk.trouble
+
     def history(self, scope: Scope) -> History:
         """A scope's history, up to date. It is the same object for as long as anyone holds it."""
         with self._threads:
             history = self._memory.find(scope) or History()
-            with self._tolerating():
-                self._read(lambda tables: self._refresh(tables, scope, history))
+            with self._disk.tolerating():
+                self._disk.read(lambda tables: self._refresh(tables, scope, history))
             _take_doubts(history, self._unsaved_doubts.get(codec.doubts_key(scope), {}))
             self._memory.keep(scope, history)
             return history
@@ -104,7 +109,7 @@ class Store:
         Notes that are made inside share the one write.
         """
         with self._threads, contextlib.ExitStack() as stack:
-            with self._tolerating():
+            with self._disk.tolerating():
                 stack.enter_context(self._file.locked())
             history = self.history(scope)
             outer, self._waiting_notes = self._waiting_notes, []
@@ -116,7 +121,7 @@ class Store:
                 raise
             finally:
                 waiting, self._waiting_notes = self._waiting_notes, outer
-            with self._tolerating():
+            with self._disk.tolerating():
                 self._save(scope, history, waiting)
             self._memory.keep(scope, history)
 
@@ -124,8 +129,10 @@ class Store:
         """The markup of those of these rows that have any."""
         wanted, found = list(ids), {}
         with self._threads:
-            with self._tolerating():
-                found = self._read(lambda tables: Markup(tables.markup, codec.scope_key(scope)).get(wanted))
+            with self._disk.tolerating():
+                found = self._disk.read(
+                    lambda tables: Markup(tables.markup, codec.scope_key(scope)).get(wanted)
+                )
             if history := self._memory.find(scope):
                 unsaved = (history.rows[row_id].row for row_id in wanted if row_id in history.rows)
                 found |= {row.id: row.markup for row in unsaved if row.markup}
@@ -160,8 +167,8 @@ class Store:
         def evict(tables: Tables) -> bool:
             return all(time.monotonic() < deadline for _ in eviction.sweep(tables, limits, now))
 
-        with self._threads, self._tolerating():
-            if self._file.size and not self._write(evict):
+        with self._threads, self._disk.tolerating():
+            if self._file.size and not self._disk.write(evict):
                 self._next_sweep = -inf
                 return False
             self._next_sweep = now + _SWEEP_EVERY_SECONDS
@@ -183,7 +190,7 @@ class Store:
 
     def scopes(self, site: str | None = None, search: str | None = None) -> list[ScopeSummary]:
         """The stored scopes, the most recent first: all, or those with a given `Scope.site` and `search`."""
-        summaries = sorted(self._read(all_summaries), key=lambda summary: -summary.newest)
+        summaries = sorted(self._disk.read(all_summaries), key=lambda summary: -summary.newest)
         return [
             each
             for each in summaries
@@ -195,14 +202,16 @@ class Store:
             summary, history = get_summary(tables, scope), History()
             histories.load(tables, summary, history)
             history.doubts = histories.load_doubts(tables, scope)
-            catalog = notes.get_catalog(tables, summary.key)
-            return Snapshot(summary, history, catalog, notes.past_searches(tables, summary.key))
+            return Snapshot(summary, history, *notes.get_notes(tables, summary.key))
 
-        return self._read(read)
+        return self._disk.read(read)
 
-    def catalog(self, scope: Scope) -> Catalog | None:
-        """The one that was last noted with a search."""
-        return self._read(lambda tables: notes.get_catalog(tables, codec.scope_key(scope)))
+    def notes(self, scopes: Iterable[Scope]) -> dict[Scope, Notes]:
+        """What was noted with some scopes' searches, without the cost of reading their rows."""
+        keys = {scope: codec.scope_key(scope) for scope in scopes}
+        return self._disk.read(
+            lambda tables: {scope: notes.get_notes(tables, key) for scope, key in keys.items()}
+        )
 
     def requests(self, scope: Scope | None = None, most: int = 1000) -> list[SentRequest]:
         """The latest requests that were sent on the user's behalf, the latest first."""
@@ -213,16 +222,16 @@ class Store:
                 islice((each for each in notes.sent_requests(tables) if key in (None, each.scope_key)), most)
             )
 
-        return self._read(read)
+        return self._disk.read(read)
 
     def clear(self, site: str | None = None, before: float = inf) -> None:
         """Remove a site's history, or what is older than a time, or all. No trace stays in the file."""
         with self._threads, self._file.locked():
-            self._read(lambda tables: None)  # a newer format is not ours to clear
+            self._disk.read(lambda tables: None)  # a newer format is not ours to clear
             if site is None and before == inf:
                 self._file.delete()
             elif self._file.size:
-                self._write(lambda tables: list(eviction.remove_older(tables, before, site)))
+                self._disk.write(lambda tables: eviction.clear(tables, before, site))
                 self._file.rewrite()
 
     # Between memory and disk
@@ -234,94 +243,44 @@ class Store:
         self._memory.loaded_at[history] = summary
         _take_doubts(history, histories.load_doubts(tables, scope))
 
-    def _save(self, scope: Scope, history: History, waiting: list[Callable[[Tables], None]]) -> None:
+    def _save(self, scope: Scope, history: History, waiting: list[_Note]) -> None:
         doubts_key = codec.doubts_key(scope)
         for claim in history.changes.doubts:
             self._unsaved_doubts[doubts_key][claim] = history.doubts[claim]
         doubts = self._unsaved_doubts.get(doubts_key)
         loaded = self._memory.loaded_at.get(history, ScopeSummary(scope))
-        has_unsaved = histories.has_unsaved(history, loaded)
+        has_unsaved, limits = histories.has_unsaved(history, loaded), self._limits and self._limits()
 
         def write(tables: Tables) -> tuple[ScopeSummary | None, bool]:
-            summary = get_summary(tables, scope)
+            summary, saved = get_summary(tables, scope), None
             # Changes fit only the version that they were made to. With any other, the next read reloads.
-            saved = (
-                histories.save(tables, summary, history)
-                if has_unsaved and summary.version == loaded.version
-                else None
-            )
+            if has_unsaved and summary.version == loaded.version:
+                saved = histories.save(tables, summary, history)
+                if limits:
+                    eviction.prune(tables, saved, limits, self._clock())
             if doubts:
                 histories.save_doubts(tables, scope, doubts)
             for note in waiting:
                 note(tables)
-            return saved, self._is_sweep_due(tables, saved or summary)
+            return saved, bool(limits and (eviction.is_full(tables, limits) or self.size > limits.bytes))
 
         if not (has_unsaved or doubts or waiting):
             return
-        saved, is_sweep_due = self._write(write)
+        saved, is_full = self._disk.write(write)
         self._unsaved_doubts.pop(doubts_key, None)
         history.changes.doubts.clear()
         if saved:
             self._memory.loaded_at[history] = saved
             histories.mark_saved(history)
-        if is_sweep_due:
+        if is_full or self._clock() >= self._next_sweep:
             self.sweep()
 
-    def _is_sweep_due(self, tables: Tables, summary: ScopeSummary) -> bool:
-        if self._limits is None:
-            return False
-        limits, now = self._limits(), self._clock()
-        return (
-            now >= self._next_sweep
-            or eviction.is_full(tables, limits)
-            or eviction.is_overgrown(summary, limits, now)
-        )
-
-    def _note(self, note: Callable[[Tables], None]) -> None:
-        with self._threads, self._tolerating():
+    def _note(self, note: _Note) -> None:
+        with self._threads, self._disk.tolerating():
             if self._waiting_notes is None:
-                self._write(note)
+                self._disk.write(note)
             else:
                 self._waiting_notes.append(note)
-
-    # When things go wrong
-
-    def _read(self, work: Callable[[Tables], _Result]) -> _Result:
-        return self._mending(self._file.reading, work)
-
-    def _write(self, work: Callable[[Tables], _Result]) -> _Result:
-        result = self._mending(self._file.writing, work)
-        self.trouble = None
-        return result
-
-    def _mending(
-        self,
-        transaction: Callable[[], contextlib.AbstractContextManager[Tables]],
-        work: Callable[[Tables], _Result],
-    ) -> _Result:
-        with contextlib.suppress(DamagedStoreError), transaction() as tables:
-            return work(tables)
-        # Once more, and this time keeping the lock: another process may have put a sound file in its place.
-        with self._file.locked():
-            try:
-                with transaction() as tables:
-                    return work(tables)
-            except DamagedStoreError as error:
-                moved = self._file.move_aside()
-                self._warn(f"The history was damaged: {error}. It is kept as {moved}, and a new one begun.")
-            with transaction() as tables:
-                return work(tables)
-
-    @contextlib.contextmanager
-    def _tolerating(self, but: type[StoreError] | tuple[()] = ()) -> Iterator[None]:
-        try:
-            yield
-        except but:
-            raise
-        except StoreError as error:
-            if self.trouble is None:
-                self._warn(f"{error} Rerank goes on, but what it learns is not being saved.")
-            self.trouble = str(error)
 
 
 def _take_doubts(history: History, doubts: dict[Claim, float]) -> None:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from math import inf
 from typing import Any
 
-from rerank_core.index.store.codec import pack, scope_key, unpack
+from rerank_core.index.store.codec import pack, read_bytes, scope_key, time_key, unpack
+from rerank_core.index.store.errors import DamagedStoreError
 from rerank_core.index.store.tables import Tables
 from rerank_core.query import Scope
 
@@ -61,7 +62,25 @@ def all_summaries(tables: Tables) -> list[ScopeSummary]:
 def put_summary(tables: Tables, summary: ScopeSummary) -> None:
     plain = {key: getattr(summary.scope, key) for key in _SCOPE_KEYS}
     plain |= {key: getattr(summary, key) for key in ("version", *_TIME_KEYS, *_COUNT_KEYS)}
+    before = get_summary(tables, summary.scope)
+    if before.oldest != summary.oldest:
+        tables.ages.delete(age_key(before))
+        tables.ages.put(age_key(summary), pack(summary.key))
     tables.scopes.put(summary.key, pack(plain))
+
+
+def age_key(summary: ScopeSummary) -> bytes:
+    return time_key(summary.oldest) + summary.key
+
+
+def oldest_summary(tables: Tables) -> ScopeSummary | None:
+    """That of the scope which holds the oldest knowledge."""
+    for key, packed in tables.ages.items():
+        summary = unpack(tables.scopes.get(unpack(packed, read_bytes)) or b"", _read)
+        if age_key(summary) != key:  # eviction would go round for ever
+            raise DamagedStoreError("the list of ages does not match the searches")
+        return summary
+    return None
 
 
 def _read(plain: Any) -> ScopeSummary:

@@ -70,6 +70,7 @@ class Tables:
     meta: Table
     doubts: Table
     requests: Table
+    ages: Table
     # The keys of these begin with a scope's key.
     scopes: Table
     catalogs: Table

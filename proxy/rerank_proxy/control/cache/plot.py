@@ -52,6 +52,7 @@ class Plot:
     """Each row's place in the ranking is from 1, or 0 if it is not among the rows wanted."""
     omitted: int
     complete: list[Rectangle]
+    stale: list[Rectangle]
     open: list[Rectangle]
     threshold: float | None
     better: list[list[tuple[float, float]]]
@@ -88,6 +89,7 @@ def plot_of(ranked: Review, x_name: str, y_name: str, *, whole: bool) -> Plot | 
         points,
         omitted=len(visible) - len(points),
         complete=_rectangles(knowledge.covered, x, y, at_stake, catalog),
+        stale=_rectangles(_stale(knowledge), x, y, at_stake, catalog),
         open=_rectangles(knowledge.open_boxes(threshold), x, y, at_stake, catalog),
         threshold=threshold if isfinite(threshold) else None,
         better=_better(knowledge, threshold, x, y) if isfinite(threshold) else [],
@@ -122,6 +124,11 @@ def _axis(field: Field, values: np.ndarray) -> Axis:
 def _thinned(best_first: list[int], keep: int) -> list[int]:
     """The best rows, and an even sample of the others."""
     return best_first[:keep] + best_first[keep :: len(best_first) // _MOST_POINTS + 1]
+
+
+def _stale(knowledge: Knowledge) -> list[Box]:
+    old = (each.box for each in reversed(knowledge.history.boxes) if each.at < knowledge.fresh_after)
+    return [box for box in old if box.overlaps(knowledge.region)]
 
 
 def _rectangles(boxes: list[Box], x: Axis, y: Axis, at_stake: Box, catalog: Catalog) -> list[Rectangle]:

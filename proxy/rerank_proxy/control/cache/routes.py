@@ -21,7 +21,7 @@ from rerank_proxy.settings import SettingsFile
 from rerank_proxy.storage import explained, find_scope
 from rerank_proxy.storage.review import Review, catalog_of, past_searches, review, shown_values, usual_formula
 from rerank_proxy.storage.stats import HOW_SAVED, Totals, listed
-from rerank_proxy.storage.words import age_text, box_text, query_text, size_text, time_text
+from rerank_proxy.storage.words import age_text, box_text, query_text, score_decimals, size_text, time_text
 
 _MOST_LISTED = 200
 _MOST_REQUESTS = 500
@@ -86,11 +86,14 @@ class _Reader:
         summaries, words = self._store.scopes(), asked.words.casefold().split()
         names = ((each, f"{each.scope.site} {each.scope.label}".casefold()) for each in summaries)
         found = [summary for summary, name in names if all(word in name for word in words)]
+        notes = self._store.notes(each.scope for each in found[:_MOST_LISTED])
         return {
             "totals": Totals.of(summaries),
             "size": size_text(self._store.size),
             "how_saved": HOW_SAVED,
-            "searches": [listed(each) | {"age": _age(each.newest)} for each in found[:_MOST_LISTED]],
+            "searches": [
+                listed(each, notes[each.scope]) | {"age": _age(each.newest)} for each in found[:_MOST_LISTED]
+            ],
             "more": max(0, len(found) - _MOST_LISTED),
         }
 
@@ -102,7 +105,7 @@ class _Reader:
         freshness = self._settings.current.freshness_seconds(snapshot.summary.scope.site)
         formula = asked.by.strip() or usual_formula(snapshot, past)
         ranked = review(snapshot, past, formula, asked.top or min(past.wanted, 1000) or 10, freshness)
-        return listed(snapshot.summary) | {
+        return listed(snapshot.summary, snapshot) | {
             "age": _age(snapshot.summary.newest),
             "fields": list(catalog.by_name),
             "past": chosen,
@@ -125,7 +128,8 @@ class _Reader:
         sent = self._store.requests(scope, _MOST_REQUESTS)
         keys = {request.scope_key for request in sent}
         scopes = {summary.key: summary.scope for summary in self._store.scopes() if summary.key in keys}
-        catalogs = {key: self._store.catalog(scope) for key, scope in scopes.items()}
+        notes = self._store.notes(scopes.values())
+        catalogs = {key: notes[scope].catalog for key, scope in scopes.items()}
         requests = [
             {
                 "at": time_text(request.at),
@@ -156,7 +160,8 @@ def _table(snapshot: Snapshot, ranked: Review, most: int) -> dict[str, object]:
         }
         for row, score, at in rows
     ]
-    return {"table": table, "matches": len(knowledge.matches) + len(knowledge.stale)}
+    decimals = score_decimals(score for _, score, _ in rows if score is not None)
+    return {"table": table, "decimals": decimals, "matches": len(knowledge.matches) + len(knowledge.stale)}
 
 
 def _age(at: float) -> str:

@@ -98,7 +98,7 @@ def test_a_box_goes_with_its_row_even_if_the_clock_went_back(tmp_path):
 def test_one_scope_cannot_grow_without_bound(tmp_path, clock, limit):
     store = limited(tmp_path, clock, **limit)
     for number in range(40):
-        clock.now += 300
+        clock.now += 400
         add_page(store, number, clock.now)
         assert len(store.history(SCOPE).rows) <= 100
     assert "row-399" in store.history(SCOPE).rows and len(store.history(SCOPE).rows) >= 70

@@ -187,6 +187,9 @@ class Life(RuleBasedStateMachine):
     )
     def evict(self, process, limits):
         self.limits = limits
+        with self.stores[process].editing(SCOPE) as history:
+            for seen in history.rows.listed[:1]:
+                history.put_row(seen)  # a scope's own limits apply when it is written
         self.stores[process].sweep(seconds=60)
         self.limits = Limits()
 

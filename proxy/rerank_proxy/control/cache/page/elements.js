@@ -19,11 +19,11 @@ export const byId = (id) => document.getElementById(id);
 export const counted = (number, noun, plural = `${noun}s`) =>
   `${number.toLocaleString("en")} ${number === 1 ? noun : plural}`;
 
-/** Years and other short numbers read better without a separator. */
-export function numberText(value, digits = 6) {
+/** Years and other short numbers read better without a separator, unless they stand among long ones. */
+export function numberText(value, digits = 6, largest = value) {
   const size = Math.abs(value);
   return value.toLocaleString("en", {
     maximumSignificantDigits: Math.min(21, Math.max(digits, Math.ceil(Math.log10(size + 1)))),
-    useGrouping: size >= 10000,
+    useGrouping: Math.max(size, largest) >= 10000,
   });
 }

@@ -54,6 +54,7 @@ async function showSearches() {
       "a",
       { href: `#scope=${search.id}`, "data-id": search.id },
       html("strong", {}, search.search || search.site),
+      html("span", {}, [search.formula, search.filters].filter(Boolean).join(" · ")),
       html("span", { class: "quiet" }, `${search.site} · ${counted(search.rows, "row")} · ${search.age}`),
     ),
   );

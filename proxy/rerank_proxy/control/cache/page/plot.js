@@ -23,7 +23,7 @@ function ticks(axis, most) {
 
 function valueText(axis, value) {
   if (axis.is_date) return new Date(value * DAY_MILLISECONDS).toJSON()?.slice(0, 10) ?? "";
-  return axis.choices[value] ?? numberText(value, 10);
+  return axis.choices[value] ?? numberText(value, 10, axis.high);
 }
 
 const scale = (axis, from, to) => (value) =>
@@ -92,6 +92,7 @@ function picture(plot, width) {
     svg(
       "g",
       { class: "ranges" },
+      ...plot.stale.map((box) => canvas.rectangle(box, "old", "Once complete")),
       ...plot.complete.map((box) => canvas.rectangle(box, box.whole ? "complete" : "partly", "Complete")),
     ),
     svg("g", { class: "gaps" }, ...plot.open.map((box) => canvas.rectangle(box, "open", "Not yet seen"))),
@@ -106,9 +107,10 @@ function legend(plot, top) {
   const entries = [
     [dot("best", 4.5), `The best ${top}`],
     [dot("seen", 2.5), "Other rows seen"],
-    plot.better.length && [square("better"), `Would score below ${numberText(plot.threshold)}`],
+    plot.better.length && [square("better"), `Could score below ${numberText(plot.threshold)}`],
     plot.complete.some((box) => box.whole) && [square("complete"), "Complete: every match is known"],
     plot.complete.some((box) => !box.whole) && [square("partly"), "Complete for part of another field"],
+    plot.stale.length && [square("old"), "Once complete, too old to prove anything"],
     plot.open.length && [square("open"), "Not yet seen, and could hide a better row"],
   ];
   return entries

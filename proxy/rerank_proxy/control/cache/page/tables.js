@@ -20,6 +20,9 @@ function valueCell(value = "") {
   return html("td", NUMBER, typeof value === "number" ? numberText(value, 12) : value);
 }
 
+const scoreText = (score, decimals) =>
+  score.toLocaleString("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+
 function rowOf(row, index, search) {
   const isProven = index < search.proven;
   const place = row.score === null ? "" : String(index + 1);
@@ -28,7 +31,11 @@ function rowOf(row, index, search) {
     { class: isProven ? "proven" : "" },
     html("td", NUMBER, html("span", { class: "place", title: isProven ? "Proven" : "Not proven" }, place)),
     html("td", { class: "title" }, title(row)),
-    html("td", { class: "number score" }, row.score === null ? "no score" : numberText(row.score)),
+    html(
+      "td",
+      { class: "number score" },
+      row.score === null ? "no score" : scoreText(row.score, search.decimals),
+    ),
     ...search.fields.map((name) => valueCell(row.values[name])),
     html("td", { class: "quiet" }, row.age),
   );
