@@ -36,7 +36,7 @@ def is_reload(headers: Headers) -> bool:
 def is_embedded(request: Request, site: Site) -> bool:
     """Whether it is no page at all, or one that another site's page loads behind the user's back."""
     headers = request.headers
-    destination = header(headers, "Sec-Fetch-Dest")
+    destination = header(headers, "Sec-Fetch-Dest") or None
     if is_navigation(headers):
         return False
     if destination not in (None, "empty", *_FRAMES) or (header(headers, "Accept") or "").startswith(_ASSETS):
