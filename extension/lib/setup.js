@@ -58,7 +58,7 @@ export function pairingForm(paired) {
       {},
       "Rerank runs on your own computer. This command prints the code that lets this browser in:",
     ),
-    copyable("rerank extension"),
+    copyable("rerank extension --code"),
     form,
     error,
   );

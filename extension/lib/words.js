@@ -137,12 +137,17 @@ export function scoreText(score) {
 /** @param {Row} row */
 export function valuesText(row) {
   return Object.entries(row.values)
-    .map(([name, value]) => `${name.replaceAll("_", " ")} ${valueText(value)}`)
+    .map(([name, value]) => `${name.replaceAll("_", " ")} ${valueText(name, value)}`)
     .join(" · ");
 }
 
-/** @param {number | string} value */
-function valueText(value) {
-  // A year takes no separator.
-  return value.toLocaleString(undefined, { useGrouping: "min2", maximumSignificantDigits: 10 });
+/**
+ * @param {string} name
+ * @param {number | string} value
+ */
+function valueText(name, value) {
+  return value.toLocaleString(undefined, {
+    useGrouping: !name.includes("year"),
+    maximumSignificantDigits: 10,
+  });
 }

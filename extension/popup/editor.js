@@ -93,7 +93,7 @@ export class Editor {
     this.#box.showProblem(preview.error);
     const excuse = this.#usable
       ? "None yet. They appear once you search with Rerank on."
-      : "Its first rows will appear here.";
+      : "The first rows in your order will appear here, before you apply it.";
     const rows = preview.rows.map(previewRow);
     this.#rows.replaceChildren(
       ...(rows.length ? rows : [element("li", { className: "none quiet" }, excuse)]),

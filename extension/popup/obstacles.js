@@ -45,7 +45,10 @@ export async function findObstacle({ hosts, page_hosts }, page, link, managed) {
 
 /** @param {NonNullable<Site["pause"]>} pause */
 export function coolingDown({ until, reason }) {
-  const time = new Date(1000 * until).toLocaleTimeString(undefined, { hour: "numeric", minute: "2-digit" });
+  const time = new Date(60_000 * Math.ceil(until / 60)).toLocaleTimeString(undefined, {
+    hour: "numeric",
+    minute: "2-digit",
+  });
   return callout(
     `Cooling down until ${time}`,
     `${sentence(reason)} Until then, Rerank uses only rows already seen.`,
@@ -65,7 +68,7 @@ function trustSteps(path) {
     : button("Open certificate settings", () => chrome.tabs.create({ url: settings }));
   return callout(
     "One step left: trust Rerank’s certificate",
-    "It was made on this computer, and is good only for the sites that you turned on. Until then, this site is left alone.",
+    "It was made on this computer, and is good only for the sites that you turn on. Until you trust it, this site is left alone.",
     () => [open, element("p", {}, where), copyable(path)],
   );
 }

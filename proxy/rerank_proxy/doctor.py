@@ -11,6 +11,7 @@ from importlib import metadata
 from typing import Literal, NamedTuple
 
 from rerank_core.formula import Formula, FormulaError
+from rerank_core.index.store import check_store
 from rerank_proxy.browsers import find_browsers
 from rerank_proxy.control.access import Access, Ports
 from rerank_proxy.control.system_proxy import has_system_proxy
@@ -18,7 +19,7 @@ from rerank_proxy.errors import UserError
 from rerank_proxy.home import Home
 from rerank_proxy.settings import Settings, SettingsFile
 from rerank_proxy.sites import ProfileError, Site, load_sites
-from rerank_proxy.storage import open_store
+from rerank_proxy.storage import explained
 from rerank_proxy.tls import Authority, certifiable_names
 
 NEWEST_MITMPROXY = (12, 3)
@@ -162,12 +163,13 @@ class Doctor:
             yield Finding("advice", f"{len(sites)} read, and none is on.", "Run: rerank sites on NAME")
 
     def _check_store(self) -> Findings:
-        if not self._home.store.exists():
-            yield Finding("ok", "Empty.")
-            return
-        settings = SettingsFile(self._home)
-        with open_store(self._home, settings) as store:
-            yield Finding("ok", f"It opens, and holds {len(store.scopes())} searches.")
+        with explained():
+            found = check_store(self._home.store)
+        if found.faults:
+            fix = "`rerank cache clear --all` starts afresh, and keeps your settings."
+            yield Finding("fault", f"Damage in {found.faults[0]}.", fix)
+        else:
+            yield Finding("ok", f"Sound, with {found.rows:,} rows.")
 
     def _check_mitmproxy(self) -> Findings:
         version = metadata.version("mitmproxy")

@@ -217,7 +217,8 @@ async def test_a_web_page_gets_nothing_from_the_control_api(world):
             read = await browser.tab.evaluate(
                 """async (api) => {
                     const body = JSON.stringify({name: "file", text: "retention_days = 1"});
-                    await fetch(`${api}/settings/import`, {method: "POST", mode: "no-cors", body}).catch(() => {});
+                    const post = {method: "POST", mode: "no-cors", body};
+                    await fetch(`${api}/settings/import`, post).catch(() => {});
                     return fetch(`${api}/settings`).then((answer) => answer.text(), () => null);
                 }""",
                 f"http://{host}:{world.ports.control}/api",

@@ -53,7 +53,9 @@ class Chromium:
         return await self.open("popup/popup.html", {"width": 400, "height": 600})
 
     async def options(self):
-        return await self.open("options/options.html", {"width": 900, "height": 800})
+        page = await self.open("options/options.html", {"width": 900, "height": 800})
+        await page.bring_to_front()
+        return page
 
     async def ids(self):
         return await self.tab.locator("ol.results > li").evaluate_all(
@@ -109,7 +111,7 @@ async def everyday_browser(world, *arguments, environment=None):
 
 
 def allowed_extension(folder):
-    """The extension as shipped, once the user has said yes to `shop.test`: no test can click that question."""
+    """The extension as shipped, but allowed on `shop.test`: no test can click the browser's question."""
     shutil.copytree(extension_folder(), folder, dirs_exist_ok=True)
     manifest = json.loads((folder / "manifest.json").read_text())
     manifest["host_permissions"].append("*://*.shop.test/*")

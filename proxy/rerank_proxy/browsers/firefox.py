@@ -1,4 +1,4 @@
-"""Firefox takes the proxy as preferences, the certificate from certutil, and the extension as a debugger's."""
+"""Firefox gets the proxy as preferences, the certificate by certutil, and the extension by its debugger."""
 
 import asyncio
 import hashlib

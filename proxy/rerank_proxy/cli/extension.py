@@ -1,5 +1,6 @@
 """`rerank extension`."""
 
+import sys
 from pathlib import Path
 
 import click
@@ -40,7 +41,7 @@ def command(only_code: bool, zip_path: Path | None) -> None:
         click.echo(_pairing_code())
     else:
         click.echo(extension_folder())
-        if click.get_text_stream("stdout").isatty():  # a script or its log gets no secret
+        if sys.stdout.isatty():  # a script or its log gets no secret
             click.echo(_STEPS.format(code=_pairing_code()))
 
 

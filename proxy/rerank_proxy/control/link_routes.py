@@ -13,7 +13,6 @@ from rerank_proxy.control.guard import cache_link, reply
 from rerank_proxy.control.system_proxy import has_system_proxy
 from rerank_proxy.tls import Authority, certifiable_names
 
-
 _SYSTEM_PROXY_SECONDS = 60
 
 

@@ -1,0 +1,57 @@
+"""Makes screenshot.png: the demo shop as real Chromium shows it, with the bar and the popup.
+
+Run `python -m docs.images.screenshot` at the top of a checkout.
+"""
+
+import asyncio
+import base64
+import tempfile
+from pathlib import Path
+
+import pytest
+from playwright.async_api import expect
+
+from tests.support.browsing import World, until
+from tests.support.chromium import own_browser
+from tests.support.https import resolve_test_names
+
+PAGE = {"width": 1100, "height": 720}
+# A headless browser has no toolbar to hang the popup from, so the two pictures are put side by side.
+FRAME = """<body style="margin:0;display:flex;gap:24px;align-items:start;padding:24px;width:max-content;
+background:#e9e8f6"><style>img{{border-radius:12px;box-shadow:0 6px 24px #1c1b2933}}</style>
+<img src="data:image/png;base64,{}"><img src="data:image/png;base64,{}">"""
+
+
+async def photograph(world: World) -> None:
+    world.choose(enabled=True)
+    async with own_browser(world, "--hide-scrollbars") as browser:
+        await until(browser.link)
+        await browser.tab.set_viewport_size(PAGE)
+        await browser.tab.goto(world.url())
+        popup = await browser.popup()
+        await popup.get_by_role("tab", name="Sliders").click()
+        await popup.get_by_role("slider", name="Price").fill("7")
+        await popup.get_by_role("slider", name="Carat").fill("5")
+        await popup.get_by_role("button", name="Apply").click()
+        for place in (browser.bar, popup.locator(".status")):
+            await expect(place).to_contain_text("24 rows proven, out of")
+        await browser.bar.get_by_role("button", name="Scores").click()
+        pictures = [await browser.tab.screenshot()]
+        await popup.bring_to_front()
+        pictures.append(await popup.locator("body").screenshot())
+
+        frame = await browser.context.new_page()
+        await frame.set_viewport_size({"width": 1600, "height": 800})
+        await frame.set_content(FRAME.format(*(base64.b64encode(each).decode() for each in pictures)))
+        await frame.locator("body").screenshot(path=Path(__file__).with_suffix(".png"))
+
+
+async def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        resolve_test_names(patch)
+        async with World.open(Path(folder)) as world:
+            await photograph(world)
+
+
+if __name__ == "__main__":
+    asyncio.run(main())

@@ -1,0 +1,72 @@
+import aiohttp
+import pytest
+
+from rerank_proxy.control.access import Access
+from rerank_proxy.tls import Authority
+from tests.support.browsing import World
+from tests.support.https import resolve_test_names
+
+
+@pytest.fixture
+async def world(tmp_path, monkeypatch):
+    resolve_test_names(monkeypatch)
+    async with World.open(tmp_path) as world, aiohttp.ClientSession() as world.session:
+        world.choose(enabled=True, formula="price")
+        Authority(world.home).set_confirmed("shop.test", True)
+        yield world
+
+
+async def call(world, method, path, **body):
+    headers = {"Authorization": f"Bearer {Access(world.home).token()}"}
+    url = f"http://127.0.0.1:{world.ports.control}/api{path}"
+    return await (await world.session.request(method, url, json=body, headers=headers)).json()
+
+
+async def visit(world, url):
+    proxy = f"http://127.0.0.1:{world.ports.proxy}"
+    response = await world.session.get(url, proxy=proxy, ssl=False, headers={"Accept": "text/html"})
+    await response.read()
+    return response.headers["Rerank-View"]
+
+
+async def test_a_proof_goes_only_to_the_page_that_earned_it(world):
+    url = world.url("cut=Fair&clarity=VVS2")
+    view = await visit(world, url)
+    assert (await call(world, "POST", "/view", url=url, view=view))["state"] == "exact"
+    assert await call(world, "POST", "/view", url=url) is None, "it came straight from the site"
+    assert await call(world, "POST", "/view", url=world.url(host="bank.test"), view=view) is None
+    assert await call(world, "POST", "/view", url=url.replace("diamonds", "diamonds/1"), view=view) is None
+    refused = await call(world, "POST", "/view/site-order", url=world.url(host="bank.test"), view=view)
+    assert "no longer knows" in refused["error"]
+    world.choose(enabled=False)
+    assert await call(world, "POST", "/view", url=url, view=view) is None
+
+
+async def test_a_saved_ranking_is_offered_wherever_its_fields_are(world):
+    with world.settings.editing() as settings:
+        settings.rankings |= {"Cheap": "price", "Near": "distance"}
+    site = (await call(world, "POST", "/page", url=world.url()))["site"]
+    assert [ranking["name"] for ranking in site["rankings"] if ranking["saved"]] == ["Cheap"]
+    assert await call(world, "POST", "/page", url=world.url(host="bank.test")) == {"site": None, "view": None}
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "body", "message"),
+    [
+        ("PATCH", "/sites/diamonds", {"formula": "prize"}, "Did you mean 'price'"),
+        ("PATCH", "/sites/diamonds", {"budget": -1}, "sites.diamonds.budget"),
+        ("PATCH", "/sites/diamonds", {"enabled": "yes"}, "sites.diamonds.enabled"),
+        ("PATCH", "/sites/diamonds", {"limits": 1}, "cannot be set"),
+        ("PATCH", "/sites/nowhere", {}, "no site named"),
+        ("PATCH", "/settings", {"port": 1}, "cannot be set"),
+        ("PATCH", "/settings", {"cache_megabytes": 0.5}, "cache_megabytes"),
+        ("PUT", "/rankings", {"name": "", "formula": "price", "site": "diamonds"}, "name"),
+        ("POST", "/settings/import", {"name": "old.toml", "text": "format = 9"}, "newer Rerank"),
+        ("POST", "/page", {"url": "http://[broken"}, "not the address"),
+        ("POST", "/page", {"url": "\ud800"}, "cannot be used"),
+    ],
+)
+async def test_bad_input_is_explained_and_changes_nothing(world, method, path, body, message):
+    before = world.home.settings.read_bytes()
+    assert message in (await call(world, method, path, **body))["error"]
+    assert world.home.settings.read_bytes() == before
