@@ -64,14 +64,10 @@ class StoreFile:
     def locked(self) -> Iterator[None]:
         """Keep every other thread and process out. It may be entered again by the thread that holds it."""
         with self._threads:
-            with self._explained():
-                for folder in reversed([self.folder, *self.folder.parents]):
-                    if not folder.exists():
-                        folder.mkdir(mode=0o700, exist_ok=True)
-                # Whoever kept us waiting in vain may be suspended, and is not waited for twice.
-                patience, self._timed_out = 0 if self._timed_out else self._patience, True
-                self._processes.acquire(timeout=patience, poll_interval=0.002)
-                self._timed_out = False
+            if self._processes.is_locked:
+                yield
+                return
+            self._lock_processes()
             try:
                 yield
             finally:
@@ -124,6 +120,18 @@ class StoreFile:
             stamp = time.strftime("%Y%m%d-%H%M%S")
             names = (self.folder / f"damaged-{stamp}-{number}.mdb" for number in count(1))
             return self.path.rename(next(name for name in names if not name.exists()))
+
+    def _lock_processes(self) -> None:
+        with self._explained():
+            if not self.folder.is_dir():
+                for folder in reversed([self.folder, *self.folder.parents]):
+                    if not folder.exists():
+                        folder.mkdir(mode=0o700, exist_ok=True)
+            # Whoever kept us waiting in vain may be suspended, and is not waited for twice.
+            patience = 0 if self._timed_out else self._patience
+            self._timed_out = True
+            self._processes.acquire(timeout=patience, poll_interval=0.002)
+            self._timed_out = False
 
     def _copy_to_draft(self, name: str, table: Table) -> None:
         items = table.items()

@@ -237,9 +237,12 @@ class Store:
     # Between memory and disk
 
     def _refresh(self, tables: Tables, scope: Scope, history: History) -> None:
-        summary = get_summary(tables, scope)
-        if summary.version != self._memory.loaded_at.get(history, ScopeSummary(scope)).version:
+        summary, loaded = get_summary(tables, scope), self._memory.loaded_at.get(history, ScopeSummary(scope))
+        if summary.version != loaded.version:
+            loses_changes = histories.has_unsaved(history, loaded)
             histories.load(tables, summary, history)
+            if loses_changes:
+                history.expire(self._clock())  # they may have withdrawn a box that is stored
         self._memory.loaded_at[history] = summary
         _take_doubts(history, histories.load_doubts(tables, scope))
 

@@ -186,6 +186,15 @@ def test_changes_that_could_not_be_saved_give_way_to_another_process(folder):
     require_boxes_have_their_rows(saved)
 
 
+def test_a_withdrawal_that_could_not_be_saved_is_not_undone_by_a_reload(folder):
+    store = Store(folder, warn=lambda _: None, clock=lambda: 8.0)
+    with disk_with_room_for(0), store.editing(SCOPE) as history:
+        history.withdraw(history.boxes)
+    add_page(Store(folder), 4, at=7.0)
+    assert len(store.history(SCOPE).boxes) == 4
+    assert all(complete.at < history.stale_before for complete in history.boxes)
+
+
 def test_everything_can_be_cleared_on_a_full_disk(folder):
     store = Store(folder)
     with disk_with_room_for(0):
