@@ -1,8 +1,9 @@
-"""Rerank inside your own mitmproxy: `mitmdump -s script.py`."""
+"""Rerank inside your own mitmproxy: `mitmdump --listen-host 127.0.0.1 -s script.py`."""
 
 import asyncio
+from ipaddress import ip_address
 
-from mitmproxy import addonmanager, ctx, http
+from mitmproxy import addonmanager, connection, ctx, http
 
 from rerank_proxy.addon import Reranker
 from rerank_proxy.control import start_control
@@ -23,8 +24,11 @@ class Rerank:
 
     def load(self, loader: addonmanager.Loader) -> None:
         loader.add_option("rerank_wait", str, str(WAIT_SECONDS), "The most seconds that a page is held back.")
-        if not ctx.options.listen_host:
-            ctx.options.listen_host = "127.0.0.1"
+
+    def client_connected(self, client: connection.Client) -> None:
+        """mitmdump has opened its port, by default to the whole network, before any script is loaded."""
+        if not ip_address(client.peername[0].removeprefix("::ffff:").partition("%")[0]).is_loopback:
+            client.error = "Rerank serves this computer only."
 
     def running(self) -> None:
         # mitmproxy may call a script's `running` where it cannot await it.

@@ -13,6 +13,7 @@ from rerank_core import Field, Formula, Ranking
 from rerank_proxy.cli.terminal import printable, spreadsheet_text
 from rerank_proxy.engine import ShownRow
 from rerank_proxy.engine.lookup import Found
+from rerank_proxy.storage.words import age_text, counted, score_decimals
 
 
 @contextlib.contextmanager
@@ -25,7 +26,7 @@ def progress(wanted: int) -> Iterator[Callable[[Ranking, int], None]]:
 
     with Console(stderr=True).status("Asking the site") as line:
         yield lambda ranking, requests: line.update(
-            f"{ranking.proven} of {wanted} proven, {_count(requests, 'request')}"
+            f"{ranking.proven} of {wanted} proven, {counted(requests, 'request')}"
         )
 
 
@@ -70,6 +71,7 @@ def write_table(found: Found, formula: Formula, fields: Sequence[Field]) -> None
     from rich.text import Text
 
     rows = _shown(found, fields)
+    decimals = score_decimals(ranked.score for ranked in found.ranking.rows)
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for heading in ("#", "score", *formula.fields):
         table.add_column(heading, justify="right", no_wrap=True)
@@ -79,7 +81,7 @@ def write_table(found: Found, formula: Formula, fields: Sequence[Field]) -> None
         link = printable(row.link)
         table.add_row(
             f"{rank}" if rank <= found.ranking.proven else f"?{rank}",
-            Text(_number(row.score), "bold"),
+            Text(f"{row.score:,.{decimals}f}", "bold"),
             *(Text(_number(row.values.get(name))) for name in formula.fields),
             Text(printable(row.title or row.id)[:80]),
             Text(link, Style(dim=True, link=link or None)),
@@ -96,18 +98,18 @@ def _shown(found: Found, fields: Sequence[Field]) -> list[ShownRow]:
 
 def _summary(found: Found) -> str:
     ranking = found.ranking
-    among = "" if found.total is None else f" of {_count(found.total, 'match')}"
+    among = "" if found.total is None else f" of {counted(found.total, 'match', 'matches')}"
     if not ranking.exact:
         verdict = f"Best found{among}, with {ranking.proven} of {len(ranking.rows)} proven: {found.reason}"
     elif ranking.rows:
         verdict = f"Proven: the best {len(ranking.rows)}{among}"
     else:
         verdict = "No match has a score" if found.total else "Nothing matches"
-    lines = [f"{verdict.rstrip('.')}. {_count(found.requests, 'request')}."]
+    lines = [f"{verdict.rstrip('.')}. {counted(found.requests, 'request')}."]
     lines += [f"Note that {doubt}." for doubt in found.doubts if doubt not in (found.reason or "")]
     if stored := found.stored:
         lines.append(
-            f"From the stored search {stored.id} ({stored.scope.label}), {_duration(_age(found))} old."
+            f"From the stored search {stored.id} ({stored.scope.label}), seen {age_text(_age(found))}."
         )
     return "\n".join(map(printable, lines))
 
@@ -116,18 +118,6 @@ def _age(found: Found) -> int:
     """That of the oldest row shown."""
     now = time.time()
     return round(now - min((ranked.seen_at for ranked in found.ranking.rows), default=now))
-
-
-def _duration(seconds: int) -> str:
-    for length, unit in ((86400, "day"), (3600, "hour"), (60, "minute")):
-        if seconds >= length:
-            return _count(seconds // length, unit)
-    return _count(seconds, "second")
-
-
-def _count(count: int, noun: str) -> str:
-    ending = "" if count == 1 else "es" if noun.endswith("ch") else "s"
-    return f"{count:,} {noun}{ending}"
 
 
 def _number(value: float | str | None) -> str:

@@ -76,12 +76,13 @@ class Run:
     async def pursue(self, on_progress: Callable[[], None] = lambda: None) -> None:
         parallel = self._services.limits(self.request.site).parallel
         while True:
+            goal = self.wanted, self.allowance.left
             at_most = 0 if self.allowance.stopped_because else min(parallel, self.allowance.left)
             queries = await self._services.work(self._plan, at_most)
             on_progress()
             if queries:
                 await asyncio.gather(*map(self._ask, queries))
-            elif self.standing.wanted == self.wanted:
+            elif goal == (self.wanted, self.allowance.left):  # and nobody raised either meanwhile
                 break
         if not self.standing.ranking.exact and self.allowance.left < 1:
             self.allowance.stop(BUDGET_SPENT)

@@ -26,10 +26,9 @@ class Pursuit:
         self.page = page
         """Whose budget gets back what is not spent."""
         self.watchers: set[str] = set()
-        self.task = asyncio.create_task(self._pursue())
+        self.task = asyncio.create_task(self._pursue())  # under mitmproxy, it begins within this call
 
     async def _pursue(self) -> None:
-        await asyncio.sleep(0)  # mitmproxy starts tasks at once, before the session has granted the budget
         try:
             await self.run.pursue()
         except Exception as error:
@@ -65,15 +64,18 @@ class Session:
 
     def pursue(self, run: Run, page: int, budget: int, watcher: str) -> Pursuit:
         """Set a run going on a page's budget, or hand its goal to the run that is already under way."""
-        if self.pursuit and not self.pursuit.task.done():
-            self.pursuit.run.wanted = max(self.pursuit.run.wanted, run.wanted)
+        if self.pursuit and self.pursuit.task.done():
+            self.stop()
+        shared = self.pursuit.run if self.pursuit else run
+        shared.wanted = max(shared.wanted, run.wanted)
+        shared.allowance.left += self._left.get(page, budget)
+        self._left[page] = 0
+        if self.pursuit:
+            self.pursuit.page = page
             run.close()
         else:
-            self.stop()
             pursuit = self.pursuit = Pursuit(run, page)
             pursuit.task.add_done_callback(lambda _: self.stop() if self.pursuit is pursuit else None)
-        self.pursuit.run.allowance.left += self._left.get(page, budget)
-        self._left[page], self.pursuit.page = 0, page
         self.pursuit.watchers.add(watcher)
         return self.pursuit
 

@@ -1,12 +1,12 @@
 """What the user is told about a page: as a record for the bar, a line in the page, and a header."""
 
 from collections.abc import Iterable
-from datetime import date, timedelta
 from typing import Literal
 
 import msgspec
 
 from rerank_core import Field, Row
+from rerank_proxy.storage.words import shown_value
 
 State = Literal[
     "exact", "partial", "searching", "site-order", "site-sort", "no-ranking", "unreadable", "paused"
@@ -23,7 +23,7 @@ class ShownRow(msgspec.Struct, frozen=True):
     @classmethod
     def of(cls, row: Row, score: float | None, fields: Iterable[Field]) -> "ShownRow":
         values = {
-            each.name: _shown(row.values[each.name], each) for each in fields if each.name in row.values
+            each.name: shown_value(row.values[each.name], each) for each in fields if each.name in row.values
         }
         return cls(row.id, row.title, row.link, score, values)
 
@@ -54,13 +54,18 @@ class ViewStatus(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def notice(self) -> str:
+        advice = " Reload for the finished order." if self.better_rows or self.state == "searching" else ""
         if not self.shown:
-            return f"Rerank: this page is in the site's own order, not by {self.formula}: {self.reason}."
+            return (
+                f"Rerank: this page is in the site's own order, not by {self.formula}: {self.reason}.{advice}"
+            )
         among = "" if self.total is None else f" among {self.total:,} matches"
         if self.state == "exact":
             proof = f"This page is proven: no better row is missing{among}."
         else:
-            proof = f"Best found{among}; {self.proven} of {self.shown} rows are proven: {self.reason}."
+            proof = (
+                f"Best found{among}; {self.proven} of {self.shown} rows are proven: {self.reason}.{advice}"
+            )
         sentences = [f"Rerank: lowest {self.formula} first.", proof]
         if self.unranked:
             sentences.append(f"Rows without a score come last: {self.unranked:,}.")
@@ -68,11 +73,3 @@ class ViewStatus(msgspec.Struct, frozen=True, kw_only=True):
             sentences.append(f"Rows without a score come last: {scoreless} on this page.")
         sentences += [f"Note that {doubt}." for doubt in self.doubts if doubt not in (self.reason or "")]
         return " ".join(sentences)
-
-
-def _shown(value: float, field: Field) -> float | str:
-    if field.choices and 0 <= value < len(field.choices):
-        return field.choices[int(value)]
-    if field.is_date and abs(value) < 700_000:
-        return (date(1970, 1, 1) + timedelta(days=value)).isoformat()
-    return int(value) if float(value).is_integer() and abs(value) < 2**53 else value

@@ -56,13 +56,13 @@ class View:
         if pinned and pinned.is_exact(standing):
             state, reason = "exact", None
         elif self.pursuit and not self.pursuit.task.done():
-            state, reason = "searching", "the search is still going on, so reload in a moment"
+            state, reason = "searching", "the search is still going on"
         elif pinned is None and standing.ranking.exact:
             reason, better_rows = "the ranking is ready now", len(standing.ranking.rows[-1:])
         elif pinned is None:
             reason = f"it lies too deep to rank{f' ({reason})' if reason else ''}"
         elif standing.ranking.exact:
-            reason = "better rows turned up after a page was shown, so reload for the finished order"
+            reason = "better rows turned up after a page was shown"
         elif pause := self.services.fetcher.pacer.paused(plain.site):
             state, reason = "paused", str(pause)
         unranked = None

@@ -110,6 +110,15 @@ async def test_a_home_that_cannot_be_written_is_named(tmp_path):
 
 
 async def test_the_addon_loads_in_mitmdump(home, shop, tmp_path):
-    args = ("-s", f"{addon.__path__[0]}/script.py", "-p", 0, "--set", "rerank_wait=60")
+    args = (
+        "--listen-host",
+        "127.0.0.1",
+        "-s",
+        f"{addon.__path__[0]}/script.py",
+        "-p",
+        0,
+        "--set",
+        "rerank_wait=60",
+    )
     async with served(home, shop, args, program="mitmdump", env={"HOME": str(tmp_path)}) as (_, user):
         await require_ranked(user)
