@@ -136,12 +136,14 @@ class JsonValue(Carrier):
         """Raises ValueError where the JSON has another shape than the key describes."""
         *parents, name = key.removesuffix("[]").split(".")
         try:
-            holder = self._root
+            above = holder = self._root
             for parent in parents:
                 if isinstance(holder, dict) and holder.get(parent) is None:
                     holder[parent] = {}
-                holder = holder[int(parent) if isinstance(holder, list) else parent]
+                above, holder = holder, holder[int(parent) if isinstance(holder, list) else parent]
             _put(holder, int(name) if isinstance(holder, list) else name, values, key.endswith("[]"))
+            if holder == {} and len(parents) > 1 and isinstance(above, dict):
+                del above[parents[-1]]  # a range with neither end is no range
         except (LookupError, TypeError, AttributeError, ValueError) as error:
             raise ValueError(f"the request's JSON has no place for {key}") from error
         self.changed = True

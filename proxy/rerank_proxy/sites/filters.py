@@ -146,7 +146,8 @@ class Filter:
         if pair is None:
             return singles
         if len(ends) == 1:
-            return [pair] if pair in used and pair.key != singles[0].key else singles
+            preferred = min(pair, singles[0], key=[*used, *self.templates].index)
+            return singles if pair.key == singles[0].key else [preferred]
         keeps_own = any(single in used for single in singles) and singles[0].key != singles[1].key
         return singles if keeps_own else [pair]
 

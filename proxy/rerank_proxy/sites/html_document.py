@@ -2,7 +2,6 @@
 
 import functools
 import re
-import secrets
 from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 from typing import Any
@@ -11,6 +10,7 @@ from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNod
 
 from rerank_proxy.sites.documents import Document, Notice, Source, deal
 from rerank_proxy.sites.errors import Unrecognised
+from rerank_proxy.sites.frames import Frame, Gap
 from rerank_proxy.sites.numbers import JOINT
 from rerank_proxy.sites.selectors import Selector
 from rerank_proxy.sites.struck import current_text, is_struck_within
@@ -18,7 +18,6 @@ from rerank_proxy.sites.struck import current_text, is_struck_within
 _WHOLE_PAGE = re.compile(r"<(?:!doctype|html|head|body|title)[\s>]", re.IGNORECASE)
 _BODY = re.compile(r"<body[\s>]", re.IGNORECASE)
 _ENDING = re.compile(r"</(?:html|body)\s*>", re.IGNORECASE)
-_DOCTYPE = re.compile(r"<!doctype[^>]*>", re.IGNORECASE)
 _TABLE_PARTS = ("tbody", "thead", "tfoot", "tr")
 _LARGE_ROW = 4000  # characters
 
@@ -27,9 +26,10 @@ class HtmlDocument(Document):
     def __init__(self, text: str, rows: str) -> None:
         self._text = text
         # A fragment, as infinite scroll fetches it, must go back without a page around it.
-        self._is_fragment = not _WHOLE_PAGE.search(text, 0, 20_000)
-        self._wrapper = "tbody" if self._is_fragment and text.lstrip()[:3].lower() == "<tr" else "body"
-        opening = "<body><table><tbody>" if self._wrapper == "tbody" else "<body>" * self._is_fragment
+        self._wrapper: str | None = None
+        if not _WHOLE_PAGE.search(text, 0, 20_000):
+            self._wrapper = "tbody" if text.lstrip()[:3].lower() == "<tr" else "body"
+        opening = {None: "", "body": "<body>", "tbody": "<body><table><tbody>"}[self._wrapper]
         # With scripting on, <noscript> is kept as text, which is how a browser has it.
         self.tree = LexborHTMLParser(opening + text, scripting=True, options=LexborDocumentOptions.WO_EVENTS)
         self._rows, self._list = _outermost(self.tree.css(rows) if rows else [])
@@ -45,7 +45,7 @@ class HtmlDocument(Document):
         if _BODY.search(text) or text.rfind("<") > text.rfind(">"):
             return True
         tag = self._list.tag if self._list else None
-        if tag is None or tag in (self._wrapper, "tbody"):
+        if tag is None or tag in ("body", "tbody"):
             tag = "table"
         return len(re.findall(rf"(?i)<{tag}[\s>]", text)) > len(re.findall(rf"(?i)</{tag}\s*>", text))
 
@@ -95,47 +95,29 @@ class HtmlDocument(Document):
         return {str(slot): "".join(dealt) for slot, dealt in zip(slots, deal(rows, len(slots)), strict=True)}
 
     def assemble(self, fillings: Mapping[str, str], notice: Notice | None) -> str:
-        gaps = {str(position): html for position, html in enumerate(self._row_html)}
-        gaps |= {"notice": notice.html if notice else "", **fillings}
-        return "".join(gaps[piece] if index % 2 else piece for index, piece in enumerate(self._frame))
+        return self._frame.fill({"notice": notice.html if notice else "", **fillings})
 
-    def gap(self, name: str) -> str:
-        """A text that marks a place in the tree, for `assemble` to fill."""
-        return f"{self._marker}{name}{self._marker}"
-
-    def leave_gap_for_notice(self) -> None:
-        """Before the list, since a list or a table may hold nothing but its items."""
+    def other_gaps(self) -> list[Gap]:
+        """The notice goes before the list, since a list or a table may hold nothing but its items."""
         node = self._list
         while node and node.tag in _TABLE_PARTS:
             node = node.parent
-        if node and node.tag not in ("body", "html") and self._wrapper == "body":
-            node.insert_before(self.gap("notice"))
-        elif not self._is_fragment and (first := self.tree.body and self.tree.body.first_child):
-            is_own_list = self._rows and self._rows[0].parent == self.tree.body
-            (self._rows[0] if is_own_list else first).insert_before(self.gap("notice"))
-
-    @functools.cached_property
-    def _marker(self) -> str:
-        return secrets.token_hex(12)
+        if node and node.tag not in ("body", "html") and self._wrapper != "tbody":
+            return [Gap("notice", node, "before")]
+        if self._wrapper or not self.tree.body:
+            return []
+        if self._rows and self._rows[0].parent == self.tree.body:
+            return [Gap("notice", self._rows[0], "before")]
+        return [Gap("notice", self.tree.body, "first inside")]
 
     @functools.cached_property
     def _row_html(self) -> list[str]:
         return [row.html or "" for row in self._rows]
 
     @functools.cached_property
-    def _frame(self) -> list[str]:
-        """The page without its rows: pieces of HTML, with the name of a gap between each two."""
-        self.leave_gap_for_notice()
-        for position, row in enumerate(self._rows):
-            row.replace_with(self.gap(str(position)))
-        if self._is_fragment:
-            wrapper = self.tree.css_first(self._wrapper)
-            return ((wrapper and wrapper.inner_html) or "").split(self._marker)
-        html = self.tree.html or ""
-        # Serialising shortens an old doctype, which would switch the browser's layout mode.
-        if doctype := _DOCTYPE.search(self._text, 0, 20_000):
-            html = _DOCTYPE.sub(lambda _: doctype[0], html, count=1)
-        return html.split(self._marker)
+    def _frame(self) -> Frame:
+        rows = [Gap(str(i), row, "instead", self._row_html[i]) for i, row in enumerate(self._rows)]
+        return Frame(self._text, self.tree, [*self.other_gaps(), *rows], self._wrapper)
 
     def _matches(self, path: str) -> Iterator[tuple[int, LexborNode]]:
         """Each match with the position of its row. One search of the list is quicker than one a row."""

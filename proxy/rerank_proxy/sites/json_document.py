@@ -11,6 +11,7 @@ from selectolax.lexbor import LexborNode
 from rerank_proxy.sites import jsontext
 from rerank_proxy.sites.documents import Document, Notice, Source, deal
 from rerank_proxy.sites.errors import Unrecognised
+from rerank_proxy.sites.frames import Gap
 from rerank_proxy.sites.html_document import HtmlDocument
 from rerank_proxy.sites.profile import ResultsSpec, listed
 from rerank_proxy.sites.selectors import Selector, json_path, parse_selector, plain
@@ -78,10 +79,12 @@ class JsonDocument(Document):
 
 
 class _HydratedPage(HtmlDocument):
-    def leave_gap_for_notice(self) -> None:
-        """Outside the app's own elements, where a stranger would make hydration fail."""
-        if first := self.tree.body and self.tree.body.first_child:
-            first.insert_before(self.gap("notice"))
+    script: LexborNode
+
+    def other_gaps(self) -> list[Gap]:
+        """The notice goes outside the app's own elements, where a stranger would make hydration fail."""
+        notice = [Gap("notice", self.tree.body, "first inside")] if self.tree.body else []
+        return [*notice, Gap("data", self.script, "all inside")]
 
 
 class EmbeddedDocument(JsonDocument):
@@ -91,15 +94,12 @@ class EmbeddedDocument(JsonDocument):
         self._spec = spec
         self._page = _HydratedPage(text, spec.markup.rows if spec.markup else "")
         self._twins: dict[int, int] = {}
-        script, content = self._find_script()
+        self._page.script, content = self._find_script()
         try:
             root, start, end = _read_script(content, spec.script_after)
         except ValueError as error:
             raise Unrecognised(f"The JSON in {spec.script} cannot be read: {error}.") from error
         self._around = content[:start], content[end:]
-        for child in list(script.iter(include_text=True)):
-            child.decompose()
-        script.insert_child(self._page.gap("data"))
         super().__init__(root, spec.rows, ascii_only=ascii_only)
 
     def sources(self, ids: Sequence[str]) -> list[Source]:

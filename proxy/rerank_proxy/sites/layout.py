@@ -1,5 +1,6 @@
 """One form of a site's search, ready to use: the profile itself, or one of its variants."""
 
+import re
 from collections.abc import Collection, Sequence
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -14,6 +15,8 @@ from rerank_proxy.sites.scopes import meaning_of
 from rerank_proxy.sites.sorting import Sorting
 from rerank_proxy.sites.templates import Template, parse_templates
 from rerank_proxy.sites.values import ValueReader
+
+_MUTATION = re.compile(r"(?:^|[\n}])[ \t]{0,40}mutation\b\s*\w*\s*[({]")
 
 
 def is_listed(host: str, port: int, hosts: Collection[str]) -> bool:
@@ -56,7 +59,7 @@ class Layout:
 
     def is_search(self, terms: Sequence[Term]) -> bool:
         """GraphQL sends searches and orders to one address, and an order must never be repeated."""
-        if any(key == "body.query" and value.lstrip().startswith("mutation") for key, value in terms):
+        if any(key.endswith("query") and _MUTATION.search(value) for key, value in terms):
             return False
         return all(any(template.read(term) is not None for term in terms) for template in self._required)
 

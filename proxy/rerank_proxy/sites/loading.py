@@ -4,7 +4,7 @@ import difflib
 import re
 import tomllib
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import msgspec
 
@@ -163,6 +163,10 @@ def _convert(table: Any, kind: type[_Record], prefix: str) -> _Record:
         place = place.strip(".`").replace("[...]", "")
         holder = _TABLES.get(place.rpartition(".")[2], kind)
         key, problem = _explain(message, getattr(holder, "__struct_fields__", ()))
+        if message.startswith("Invalid enum value"):
+            table_name, _, name = place.rpartition(".")
+            allowed = get_args(_TABLES.get(table_name, kind).__annotations__[name])
+            problem = f"write one of these: {', '.join(map(str, allowed))}."
         raise Mistake(".".join(filter(None, (prefix.rstrip("."), place, key))), problem) from error
 
 
@@ -174,9 +178,6 @@ def _explain(message: str, known: tuple[str, ...]) -> tuple[str, str]:
         return unknown[1], f"there is no such key. {fix}"
     if missing := re.fullmatch(r"Object missing required field `(.*)`", message):
         return missing[1], "this key is required. Add it."
-    if message.startswith("Invalid enum value"):
-        value = message.removeprefix("Invalid enum value ")
-        return "", f"{value} is not one of its values. docs/profiles.md lists them."
 
     def in_words(types: re.Match[str]) -> str:
         return " or ".join(_TYPE_WORDS.get(name, name) for name in types[1].split(" | ") if name != "null")

@@ -19,8 +19,11 @@ from rerank_proxy.sites.form import PATH_KEYS, Term
 from rerank_proxy.sites.scopes import cookies_of
 
 _GAP = "\0"  # neither serialised HTML nor JSON can hold it
-_SECRET_WORDS = ("csrf", "xsrf", "token", "nonce", "sess", "secret", "passw", "apikey", "api_key", "form_key")
-_SECRET_NAME = re.compile("|".join(_SECRET_WORDS), re.IGNORECASE)
+_SECRET_WORDS = ("csrf", "xsrf", "token", "nonce", "sess", "secret", "passw", "auth", "key")
+_SECRET_NAME = re.compile(
+    r"[cx]srf|token|nonce|(?<!pos)sess(?:ion|id|key)|secret|passw|auth(?!or(?!iz))|(?:api|form)[-_]?key",
+    re.IGNORECASE,
+)
 _NAME_START = re.compile(r"[\w-]*$")
 _ASSIGNMENT = re.compile(r'([\w-]*)(?:="|=|\\?": ?\\?"|&quot;: ?&quot;)([\w%+/=.:~-]{8,})(?=["&\\#;\'<]|$)')
 _PICTURE = re.compile(r"\.(?:jpe?g|png|webp|avif|gif|svg)\b|src(?:set)?=\"", re.IGNORECASE)
@@ -66,13 +69,13 @@ class Packer:
         if not self._mentions_query(url) or not ("/" in url or "?" in url) or " " in url:
             return url
         address, hash_sign, fragment = url.partition("#")
-        path, _, query = address.partition("?")
+        path, mark, query = address.partition("?")
         for key, value in self._sent:
             if key in PATH_KEYS:
                 for spelling in {value, quote(value, safe=":"), quote(value)}:
                     path = re.sub(rf"{re.escape(key + spelling)}(?=[/+]|$)", "", path)
-        kept = [clean for pair in query.split("&") if (clean := self._clean_parameter(pair))]
-        return path + ("?" if kept else "") + "&".join(kept) + hash_sign + fragment
+        kept = [clean for pair in query.split("&") if (clean := self._clean_parameter(pair)) or not pair]
+        return path + (mark if kept else "") + "&".join(kept) + hash_sign + fragment
 
     def refill(self, markup: bytes, tokens: Mapping[str, str]) -> Source:
         """A stored row, with the secrets of this page and request in its gaps."""
@@ -100,7 +103,10 @@ class Packer:
         key, value = unquote_plus(raw_key), unquote_plus(raw_value)
         if Term(key, value) in self._sent:
             return ""
-        cleaned = self.without_query(value) if "%" in raw_value and len(value) < len(pair) < 4000 else value
+        cleaned = value
+        if "%" in raw_value and len(pair) < 4000:
+            is_bare_query = "=" in value and "?" not in value
+            cleaned = self.without_query(f"?{value}")[1:] if is_bare_query else self.without_query(value)
         for word in (term.value for term in self._sent if term.key == key and not term.value.isalnum()):
             cleaned = re.sub(rf"[\s,&]*(?<![\w.]){re.escape(word)}(?![\w.])", "", cleaned)
         return pair if cleaned == value else f"{raw_key}={quote_plus(cleaned)}"
@@ -139,11 +145,11 @@ def _secrets(text: str) -> Iterator[tuple[str, int, int]]:
         if not found:
             continue
         before = _NAME_START.search(text, max(0, position - 40), position)
+        if not before or not _SECRET_NAME.search(before[0] + found[1]):
+            continue
         string_start = max(0, text.rfind('"', 0, position) - 7)
         # A picture's address is often signed, and would not load without its token.
-        if before and not (
-            text[before.start() - 1] in "?&;" and _PICTURE.search(text, string_start, position)
-        ):
+        if not (text[before.start() - 1] in "?&;" and _PICTURE.search(text, string_start, position)):
             yield before[0] + found[1], found.start(2), found.end(2)
 
 

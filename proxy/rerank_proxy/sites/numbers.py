@@ -38,6 +38,7 @@ _DIGITS = re.compile(r"(?:(?<![\w.,])[.,])?\d+(?:[.,']\d+| \d{3}(?!\d))*")
 _NO_CENTS = re.compile(r"[.,:][-–—]{1,2}(?!\d)")
 _CENTS = re.compile(rf"([€$£]|{JOINT})(\d\d)(?![\d.,]?\d)")
 _MULTIPLIER = re.compile(r"(?:[kKM]|bn| ?(?:Tsd|Mio|Mrd|mln|million|Million(?:en)?)\.?)(?![^\W\d])|[万億]")
+_REST = re.compile(r"\d[\d,万千]*")
 _POWERS = {"k": 3, "t": 3, "万": 4, "m": 6, "億": 8, "b": 9}
 _DATE_OR_TIME = re.compile(r"\b(?:\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?/\d{4}|\d\d?:\d\d)\b")
 _RANGE_LINK = re.compile(r" ?(?:[-–—~〜～]|to|bis|tot|à|a|al) ?", re.IGNORECASE)
@@ -147,8 +148,8 @@ def _figure(text: str, digits: re.Match[str], previous_end: int, locale: str) ->
     elif multiplier := _MULTIPLIER.match(text, end):
         word, end = multiplier[0].strip(), multiplier.end()
         power = 9 if word.startswith("Mrd") else _POWERS[word[0].lower()]
-        if word in "万億" and text[end : end + 1].isdecimal():
-            number = None  # 1万2000 is one number in two parts
+        if word in "万億" and (rest := _REST.match(text, end)):
+            number, end = None, rest.end()  # 1万2000 is one number in several parts
     elif unit and re.match(r"m\b", text[end : end + 2]):
         power, end = 6, end + 1  # £1.2m
 
@@ -184,7 +185,9 @@ def _amount(figures: list[_Figure], text: str) -> Amount | None:
     if last is not first and _is_range(first, last, text):
         if last.value is None or (last.is_abbreviated and not first.is_abbreviated):
             return None  # "5-10k" may start at five or at five thousand
-        if last.value > first.value and same_unit(first.unit, last.unit or first.unit):
+        if last.value > first.value and (
+            same_unit(first.unit, last.unit) or same_unit(last.unit, first.unit)
+        ):
             return Amount(first.value, last.value, first.unit or last.unit)
     open_ended = _FROM.search(text, 0, first.start)
     return Amount(first.value, math.inf if open_ended else None, first.unit)

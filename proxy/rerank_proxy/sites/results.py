@@ -61,6 +61,8 @@ class Results:
             raise Unrecognised(f"The site answered with status {response.status}.")
         text, self._charset = decode(response)
         self._document = _open(text, self._spec, self._charset)
+        if response.status == 404 and not self._says_empty:  # some sites send "no matches" so
+            raise Unrecognised("The site answered with status 404.")
         self._refuse_cut_off()
         ids = [_first_text(found) for found in self._column(self._spec.id)]
         self._sources = self._document.sources(ids)
@@ -194,8 +196,6 @@ class Results:
             raise Unrecognised("The site answered with an error in place of results.")
         if self._says_empty:
             return
-        if self._response.status == 404:
-            raise Unrecognised("The site answered with status 404.")
         has_list = self._document.has_empty_list and not spec.empty and (total is not None or not spec.total)
         if not (total == 0 or has_list or kinds & {"padding", "unclear"}):
             raise Unrecognised(
@@ -236,13 +236,14 @@ class Results:
         """Each row's matches for the first selector that has any in that row."""
         column: list[list[Any]] = [[]] * self._document.row_count
         for selector in map(parse_selector, listed(selectors)):
-            if all(column):
+            lacking = [position for position, found in enumerate(column) if not found or _is_blank(found)]
+            if not lacking:
                 break
-            select = (
-                self._document.column if selector.pattern or selector.parameter else self._document.firsts
-            )
-            found = select(selector, current_only=current_only)
-            column = [earlier or selector.refine(later) for earlier, later in zip(column, found, strict=True)]
+            is_choosy = selector.pattern or selector.parameter
+            select = self._document.column if is_choosy else self._document.firsts
+            matches = select(selector, current_only=current_only)
+            for position in lacking:
+                column[position] = selector.refine(matches[position]) or column[position]
         return column
 
 
@@ -270,6 +271,10 @@ def _without_repeats(entries: list[Entry]) -> list[Entry]:
 
 def _first_text(found: Sequence[Any]) -> str:
     return next((text for text in map(plain, found) if text), "")
+
+
+def _is_blank(found: Sequence[Any]) -> bool:
+    return all(isinstance(item, str) and not item.strip() for item in found)
 
 
 def _is_true(found: Sequence[Any]) -> bool:

@@ -15,8 +15,8 @@ from rerank_proxy.sites.numbers import JOINT
 _SYNTAX = re.compile(
     r"""(?P<path>.*?)
     (?: ::attr\((?P<attribute>[^()\s]+)\) | ::(?P<own_text>text) | ::header\((?P<header>[\w-]+)\) )?
-    (?: ::param\((?P<parameter>[^()]+)\) )?
-    (?: ::re\((?P<pattern>.+)\) )?""",
+    (?: ::re\((?P<pattern>.+?)\) )?
+    (?: ::param\((?P<parameter>[^()]+)\) )?""",
     re.VERBOSE | re.DOTALL,
 )
 _DOTTED = re.compile(r"[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*", re.ASCII)
@@ -36,13 +36,13 @@ class Selector:
         return not (self.attribute or self.own_text)
 
     def refine(self, found: list[Any]) -> list[Any]:
-        """What is left of some matches after `::param` and `::re`."""
-        if self.parameter:
-            queries = (as_text(item).partition("?")[2].partition("#")[0] for item in found)
-            found = [value for query in queries for value in parse_qs(query).get(self.parameter, [])]
+        """What is left of some matches after `::re` and `::param`."""
         if self.pattern:
             matches = (patterns.search(self.pattern, plain(item)) for item in found)
             found = [next((part for part in match.groups() if part), match[0]) for match in matches if match]
+        if self.parameter:
+            queries = (as_text(item).partition("?")[2].partition("#")[0] for item in found)
+            found = [value for query in queries for value in parse_qs(query).get(self.parameter, [])]
         return found
 
 

@@ -48,7 +48,7 @@ def is_currency(unit: str) -> bool:
 
 def same_unit(shown: str, wanted: str) -> bool:
     """Whether a value counts in the wanted unit. One that shows no unit does."""
-    return shown in ("", wanted) or wanted in _SHARED.get(shown, ()) or shown in _SHARED.get(wanted, ())
+    return shown in ("", wanted) or wanted in _SHARED.get(shown, ())
 
 
 def currency_before(text: str, position: int) -> tuple[str, int]:

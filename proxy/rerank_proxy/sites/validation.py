@@ -138,9 +138,7 @@ def _check_path(key: str, path: str, is_html: bool) -> None:
         with _at(key):
             json_path(path)
         return
-    problem = (
-        f"{path!r} is not a CSS selector. Mend it; the endings are ::attr(), ::text, ::param() and ::re()."
-    )
+    problem = f"{path!r} is not a CSS selector. The endings are ::attr(), ::text, ::re() and ::param()."
     try:
         LexborHTMLParser("").css(path)
     except SelectolaxError as error:

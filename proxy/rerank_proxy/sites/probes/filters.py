@@ -21,12 +21,12 @@ async def test_range(inquiry: Inquiry, field: Field) -> None:
     if page is None:
         span = _around(value, field, field.step) & inquiry.query.box[field.name]
         page = await inquiry.ask_within(field, span)
-    if not _is_obeyed(inquiry, field, span, page):
-        inquiry.record(Claim("bounds", field.name), "fails", "the filter itself does not work")
-    elif not any(_fits(row, field, span) for row in page.rows):
-        inquiry.record(claim, "fails", f"asked for {_words(field, span)}, and the rows seen there were gone")
-    elif await _test_idle_sides(inquiry, field, span):
+    if not any(_fits(row, field, span) for row in page.rows):
+        inquiry.record(claim, "fails", f"asked for {_words(field, span)}, and got no such row")
+    elif _is_obeyed(inquiry, field, span, page) and await _test_idle_sides(inquiry, field, span):
         inquiry.record(claim, "holds", f"asked for {_words(field, span)}, and got only that")
+    if inquiry.outcome(claim) == "fails":
+        inquiry.record(Claim("bounds", field.name), "fails", "the filter itself does not work")
     return None
 
 

@@ -85,8 +85,9 @@ def _judge_count(inquiry: Inquiry, query: Query, page: Page) -> None:
     if page.total is None:
         return
     is_capped = shown >= (inquiry.search.catalog.depth or math.inf)
-    if page.more is False and page.total >= shown + size and not is_capped:
+    if page.more is False and len(page.rows) >= size and page.total >= shown + size and not is_capped:
         inquiry.record(Claim("more"), "fails", f"it was absent after {shown} of {page.total} rows")
+        return
     if not page.exact_total or page.unclear:
         return
     matching = before + sum(query.box.holds(row.values) for row in page.rows)  # padding is not counted
