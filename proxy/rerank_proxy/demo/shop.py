@@ -1,7 +1,7 @@
 """The shop as an aiohttp application, and the profile that describes it to Rerank."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from importlib import resources
 
 import tomlkit
@@ -29,10 +29,14 @@ def make_shop() -> web.Application:
     return app
 
 
+def running_shop() -> AbstractAsyncContextManager[str]:
+    return serving(make_shop())
+
+
 @asynccontextmanager
-async def running_shop() -> AsyncIterator[str]:
-    """Serve the shop on a free loopback port, and give its host:port."""
-    runner = web.AppRunner(make_shop(), access_log=None, shutdown_timeout=1)
+async def serving(app: web.Application) -> AsyncIterator[str]:
+    """Serve an application on a free loopback port, and give its host:port."""
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
     await runner.setup()
     try:
         await web.TCPSite(runner, "127.0.0.1", 0).start()

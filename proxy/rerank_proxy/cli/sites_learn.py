@@ -1,0 +1,108 @@
+"""`rerank sites learn`: work out a site's profile from the addresses of one search."""
+
+import asyncio
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+from urllib.parse import urlsplit
+
+import click
+
+from rerank_proxy.cli.terminal import printable
+from rerank_proxy.errors import UserError
+from rerank_proxy.home import Home
+
+if TYPE_CHECKING:
+    from rerank_proxy.learn import Draft, Learnt
+
+_MOST_URLS = 8
+_ROWS_SHOWN = 5
+
+
+@click.command("learn")
+@click.argument("urls", metavar="URL URL...", nargs=-1, required=True)
+@click.option("--name", required=True, help="What to call the site. A name in use repairs that site.")
+@click.option("-y", "--yes", is_flag=True, help="Save the profile without asking.")
+def command(urls: tuple[str, ...], name: str, yes: bool) -> None:
+    """Learn a new site from one search.
+
+    Give the address of the plain search, then of the same search with a range filter set. Addresses of
+    it sorted, or on page 2, help too. At most 25 requests are sent.
+    """
+    from rerank_proxy.learn import require_site_name, save_profile
+
+    require_site_name(name)
+    _require_one_site(urls)
+    home = Home.default()
+    draft, learnt = asyncio.run(_learn(home, name, urls))
+    _show(draft, learnt)
+    if not yes and not click.confirm("\nAre these the rows and values that the page shows?"):
+        click.echo('Nothing was saved. "Add this site" in the extension lets you point at the right values.')
+        return
+    saved = save_profile(home, learnt.text)
+    click.echo(f"\nSaved {printable(str(saved.path))}.")
+    if saved.former:
+        click.echo(f"The old profile is kept as {saved.former.name}.")
+    formula = next(iter(learnt.site.rankings.values()), learnt.site.fields[0].name)
+    click.echo(f"To rank it as you browse: rerank prefer {name} '{formula}'")
+
+
+def _require_one_site(urls: Sequence[str]) -> None:
+    hosts = set()
+    for url in urls:
+        try:
+            parts = urlsplit(url)
+            is_address = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        except ValueError:
+            is_address = False
+        if not is_address:
+            raise UserError(f"{url!r} is not a web address. Copy it from the browser, and put it in quotes.")
+        hosts.add(parts.netloc.lower())
+    if len(hosts) > 1:
+        raise UserError(
+            f"The addresses must be of one search, but they are on {' and '.join(sorted(hosts))}."
+        )
+    if len(urls) > _MOST_URLS:
+        raise UserError(
+            f"Give {_MOST_URLS} addresses at most, so that requests are left to test the guesses."
+        )
+
+
+async def _learn(home: Home, name: str, urls: Sequence[str]) -> tuple["Draft", "Learnt"]:
+    from rerank_proxy.learn import learn_from_addresses
+
+    def say(text: str) -> None:
+        if sys.stderr.isatty():
+            click.echo(printable(text), err=True)
+
+    return await learn_from_addresses(home, name, urls, say)
+
+
+def _show(draft: "Draft", learnt: "Learnt") -> None:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    profile, rows = learnt.site.profile, draft.rows(0)
+    click.echo(f"The first of the {len(rows)} rows on the page, as Rerank reads them:\n")
+    table = Table(box=None, pad_edge=False)
+    table.add_column("row", no_wrap=True, max_width=max(10, Console().width // 3))
+    for name in draft.fields:
+        table.add_column(Text(name), justify="right", overflow="fold")
+    for row in rows[:_ROWS_SHOWN]:
+        values = [f"{row.values[name]:.12g}" if name in row.values else "-" for name in draft.fields]
+        table.add_row(Text(printable(row.title or row.id)), *values)
+    Console().print(table)
+
+    sorts = [f"{field.name} {' and '.join(field.sorts)}" for field in learnt.site.fields if field.sorts]
+    confirmed = {
+        "filters": ", ".join(field.name for field in learnt.site.fields if field.filter),
+        "sorts": ", ".join(sorts),
+        "paging": profile.search.page,
+        "total": profile.results.total and ("exact" if profile.results.exact_total else "not exact"),
+    }
+    click.echo(f"\nConfirmed, in {learnt.requests} requests:")
+    for label, text in confirmed.items():
+        click.echo(f"  {label:8} {printable(str(text)) or 'none'}")
+    for note in learnt.notes:
+        click.echo(printable(note))

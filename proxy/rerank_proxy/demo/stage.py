@@ -1,0 +1,61 @@
+"""The shop behind the real proxy, in a home of its own that is removed afterwards."""
+
+import tempfile
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from aiohttp import ClientSession, web
+
+from rerank_proxy.demo.shop import SEARCH_PATH, running_shop, serving, shop_profile
+from rerank_proxy.home import Home, write_private
+from rerank_proxy.server import LOOPBACK, Proxy, running_proxy
+from rerank_proxy.settings import SettingsFile
+
+SITE = "diamonds"
+FORMULA = "price / carat"
+
+_ASKED = ("Accept", "Accept-Language", "Cache-Control", "Pragma", "Sec-Purpose")
+_ANSWERED = ("Content-Type", "Content-Security-Policy", "Cache-Control", "Location", "Rerank-Status")
+
+
+@dataclass(frozen=True)
+class Demo:
+    home: Home
+    proxy: Proxy
+    shop_url: str
+    reranked_url: str
+    """The shop as seen through the proxy. A browser needs no settings to use it."""
+
+
+@asynccontextmanager
+async def running_demo(wait: float) -> AsyncIterator[Demo]:
+    with tempfile.TemporaryDirectory(prefix="rerank-demo-", ignore_cleanup_errors=True) as folder:
+        home = Home(Path(folder))
+        async with running_shop() as shop:
+            write_private(home.sites / f"{SITE}.toml", shop_profile(shop).encode())
+            with SettingsFile(home).editing() as settings:
+                settings.site(SITE).formula = FORMULA
+            async with (
+                running_proxy(home, wait=wait) as proxy,
+                ClientSession(f"http://{shop}", proxy=f"http://{LOOPBACK}:{proxy.port}") as session,
+                serving(_front(session, shop)) as front,
+            ):
+                yield Demo(home, proxy, f"http://{shop}{SEARCH_PATH}", f"http://{front}{SEARCH_PATH}")
+
+
+def _front(session: ClientSession, shop: str) -> web.Application:
+    """Visits the shop through the proxy, as a browser that had been set up would."""
+
+    async def forward(request: web.Request) -> web.Response:
+        asked = {name: request.headers[name] for name in _ASKED if name in request.headers}
+        if referer := request.headers.get("Referer"):
+            asked["Referer"] = referer.replace(request.host, shop, 1)
+        async with session.get(request.rel_url, headers=asked, allow_redirects=False) as answer:
+            headers = {name: answer.headers[name] for name in _ANSWERED if name in answer.headers}
+            return web.Response(body=await answer.read(), status=answer.status, headers=headers)
+
+    app = web.Application()
+    app.router.add_get("/{path:.*}", forward)
+    return app

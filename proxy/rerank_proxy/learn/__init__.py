@@ -1,0 +1,30 @@
+"""Learns a site's profile from a person using the site.
+
+`study` guesses from recorded requests and sends nothing. A person may correct its draft. `confirm` then asks
+the site, with the probes of `rerank sites check`, and writes down only what held. A guess can therefore be
+bold: a wrong one costs a request, never a false proof. No module here knows any site by name.
+"""
+
+from rerank_proxy.learn.confirm import MOST_REQUESTS, Learnt, confirm
+from rerank_proxy.learn.draft import Draft, Examples, ShownRow
+from rerank_proxy.learn.errors import NotLearnt
+from rerank_proxy.learn.files import Saved, require_site_name, save_profile, site_named
+from rerank_proxy.learn.study import limits_for, study
+from rerank_proxy.learn.visiting import learn_from_addresses
+
+__all__ = [
+    "MOST_REQUESTS",
+    "Draft",
+    "Examples",
+    "Learnt",
+    "NotLearnt",
+    "Saved",
+    "ShownRow",
+    "confirm",
+    "learn_from_addresses",
+    "limits_for",
+    "require_site_name",
+    "save_profile",
+    "site_named",
+    "study",
+]

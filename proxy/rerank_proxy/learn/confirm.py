@@ -1,0 +1,130 @@
+"""Asks the site about a draft's guesses. Only what it confirms becomes a claim."""
+
+import contextlib
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from rerank_core import Box, Query, Span
+from rerank_proxy.errors import SiteError
+from rerank_proxy.learn import claims, grammar
+from rerank_proxy.learn.contrast import with_signs
+from rerank_proxy.learn.draft import Draft, search_for
+from rerank_proxy.learn.errors import NotLearnt
+from rerank_proxy.learn.totals import total_on
+from rerank_proxy.learn.trial import Trial
+from rerank_proxy.learn.writing import write_profile
+from rerank_proxy.sites import Profile, Site, parse_site
+from rerank_proxy.sites.probes import Claim, Report, Send, probe
+from rerank_proxy.sites.probes.inquiry import GiveUp
+
+MOST_REQUESTS = 25
+
+_SHOW_A_RANGE = (
+    "Show the same search with a lowest and a highest value set, such as a price range, "
+    "chosen so that the first results change."
+)
+
+
+@dataclass(frozen=True)
+class Learnt:
+    text: str
+    """The profile, as commented TOML."""
+    site: Site
+    requests: int
+    notes: list[str]
+    """Sentences on what could not be confirmed, and what example would help."""
+
+
+async def confirm(draft: Draft, send: Send, budget: int = MOST_REQUESTS) -> Learnt:
+    """Raises NotLearnt if no range filter works, since nothing can be ranked without one."""
+    trial = Trial(draft.sheets, send, budget)
+    profile = await _settle_spelling(trial, draft, claims.hopeful(draft))
+    first = await _first_round(trial, draft, profile)
+    # What one field showed of the site's bounds is likely true of all, and cheaper not to ask again.
+    profile = with_signs(claims.unless_inexact(profile, first), trial, draft)
+    filters = await _probe(trial, profile, ("filter", "bounds", "paging", "empty"))
+    working = [name for name in profile.fields if claims.holds(filters, "filter", name)]
+    if not working:
+        raise trial.refusal or _no_filter(filters)
+    with contextlib.suppress(GiveUp, SiteError):
+        await _see_a_last_page(trial, draft, profile, working)
+    profile = with_signs(profile, trial, draft)
+    always_present = await _count_all(trial, draft, profile, working)
+    report = await _probe(trial, profile)
+    if trial.refusal:
+        raise trial.refusal
+    final = claims.confirmed(profile, report, draft, trial.sheets, always_present)
+    notes = claims.notes_on(final, report, draft)
+    text = write_profile(final, report, notes)
+    return Learnt(text, parse_site(text, "The learnt profile"), trial.requests, notes)
+
+
+async def _settle_spelling(trial: Trial, draft: Draft, profile: Profile) -> Profile:
+    name = next((name for name, guess in draft.fields.items() if guess.filter), None)
+    if name is None:
+        raise NotLearnt("a range filter", _SHOW_A_RANGE)
+    column = draft.fields[name].column
+    try:
+        joining = await grammar.with_separator(trial, profile, name, column)
+        profile = joining or claims.alone_in_parameter(profile, name)
+        if not await grammar.takes_one_bound(trial, profile, name, column):
+            profile = claims.with_both_bounds(profile, name, draft)
+    except GiveUp as reason:
+        raise trial.refusal or SiteError(f"The site could not be tested: {reason}.") from reason
+    return profile
+
+
+async def _first_round(trial: Trial, draft: Draft, profile: Profile) -> Report:
+    """One filter, and with it a short page and an empty one, from which the signs are learnt."""
+    name = next(name for name, spec in profile.fields.items() if spec.filter)
+    return await _probe(
+        trial, with_signs(profile, trial, draft), ("filter", "bounds", "paging", "empty"), name
+    )
+
+
+async def _probe(trial: Trial, profile: Profile, kinds: Collection[str] = (), only: str = "") -> Report:
+    fields = [only] if only else profile.fields
+    wanted = [Claim(kind, name) for kind in kinds for name in ("", *fields)]
+    search = search_for(profile, trial.sheets[0])
+    # The trial keeps the budget, since it alone knows which answers are in hand.
+    return await probe(search, trial.send, budget=10 * MOST_REQUESTS, claims=wanted or None)
+
+
+async def _see_a_last_page(trial: Trial, draft: Draft, profile: Profile, working: list[str]) -> None:
+    """If every answer so far was full or empty, ask for one row by all that is known of it."""
+    if any(0 < len(sheet) < profile.search.page_size for sheet in trial.sheets):
+        return
+    row = max(draft.rows(0), key=lambda row: row.values.get(working[0], 0))
+    search = search_for(profile, trial.sheets[0])
+    steps = {name: search.catalog[name].step for name in working if name in row.values}
+    spans = {name: Span(row.values[name] - step, row.values[name] + step) for name, step in steps.items()}
+    await trial.sheet(search.request_for(Query(Box(spans))))
+
+
+async def _count_all(trial: Trial, draft: Draft, profile: Profile, working: list[str]) -> list[str]:
+    """The fields that every row has: a bound that is far away leaves out only rows without a value."""
+    search = search_for(profile, trial.sheets[0])
+    fields = [name for name in working if search.query.box[name].missing]
+    if not search.read(search.query, trial.sheets[0].answer.response).page.exact_total or not fields:
+        return []
+    spans = {
+        name: Span(high=grammar.far_above(draft.fields[name].column.seen(trial.sheets))) for name in fields
+    }
+    try:
+        wide = await trial.sheet(search.request_for(replace(search.query, box=search.query.box & Box(spans))))
+    except (GiveUp, SiteError):
+        return []
+    before, after = (
+        total_on(sheet, str(profile.results.total), profile.locale) for sheet in (trial.sheets[0], wide)
+    )
+    # A round number may be where the site stops counting.
+    return fields if before == after and before and before % 1000 else []
+
+
+def _no_filter(report: Report) -> NotLearnt:
+    reasons = [
+        f"{claim.field}: {verdict.reason}"
+        for claim, verdict in report.verdicts.items()
+        if claim.kind == "filter"
+    ]
+    return NotLearnt(f"a range filter that the site obeys ({'; '.join(reasons[:3])})", _SHOW_A_RANGE)

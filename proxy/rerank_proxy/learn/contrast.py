@@ -1,0 +1,97 @@
+"""Learns the total and the signs again, now that there are full, short and empty answers to compare."""
+
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from rerank_core import Box, Span
+from rerank_proxy.learn.adverts import find_adverts, strays_on
+from rerank_proxy.learn.draft import Draft, search_for
+from rerank_proxy.learn.identity import ids_of
+from rerank_proxy.learn.sheets import Sheet
+from rerank_proxy.learn.signs import find_empty, find_more
+from rerank_proxy.learn.totals import find_total, total_on
+from rerank_proxy.learn.trial import Trial
+from rerank_proxy.sites import Profile
+
+_SHORT = 0.7
+"""A page with less than this share of its rows is a last one. Some sites drop a few from any page."""
+
+
+class _FirstPage(NamedTuple):
+    sheet: Sheet
+    box: Box
+
+
+def with_signs(profile: Profile, trial: Trial, draft: Draft) -> Profile:
+    pages = _first_pages(profile, trial)
+    if not pages:
+        return profile
+    profile = _with_adverts(profile, pages, draft)
+    size = profile.search.page_size
+    counted = ((page.sheet, _count_matches(page, profile, draft)) for page in pages)
+    counts = {sheet: count for sheet, count in counted if count is not None}
+    whole = {sheet: count < _SHORT * size for sheet, count in counts.items()}
+    total = find_total(list(counts), list(counts.values()), list(whole.values()), profile.locale)
+    # Without a total, only the plain search is taken to go on, since the user was asked for a wide one.
+    unfinished = [
+        sheet
+        for sheet in counts
+        if not whole[sheet]
+        and ((total_on(sheet, total, profile.locale) or 0) > size if total else sheet is pages[0].sheet)
+    ]
+    empty = [sheet for sheet, count in counts.items() if not count]
+    results = replace(
+        profile.results,
+        total=total,
+        exact_total=bool(total),
+        more=find_more(unfinished, [sheet for sheet in counts if whole[sheet]]),
+        empty=find_empty(empty[-1], [sheet for sheet in counts if counts[sheet]]) if empty else "",
+    )
+    return replace(profile, results=results)
+
+
+def _first_pages(profile: Profile, trial: Trial) -> list[_FirstPage]:
+    """Less those that only repeat another, as the answer to a filter that is ignored does."""
+    pages: dict[object, _FirstPage] = {}
+    for sheet in trial.sheets:
+        query = search_for(profile, sheet).query
+        if query.page == 1:
+            ids = tuple(ids_of(sheet, str(profile.results.id)))
+            pages.setdefault(ids or sheet, _FirstPage(sheet, query.box))
+    return list(pages.values())
+
+
+def _with_adverts(profile: Profile, pages: list[_FirstPage], draft: Draft) -> Profile:
+    if profile.results.promoted:
+        return profile
+    trusted = [name for name, guess in draft.fields.items() if guess.is_shown] or list(draft.fields)[:1]
+    filled = [page for page in pages if len(page.sheet)]
+    adverts = find_adverts(
+        [page.sheet for page in filled], [_strays(page, trusted, profile, draft) for page in filled]
+    )
+    size = max(len(page.sheet) - sum(page.sheet.marks(adverts.promoted)) for page in filled)
+    results = replace(profile.results, promoted=adverts.promoted, unclear=adverts.unclear)
+    search = (
+        replace(profile.search, page_size=size)
+        if adverts.promoted and not profile.search.size
+        else profile.search
+    )
+    return replace(profile, results=results, search=search)
+
+
+def _count_matches(page: _FirstPage, profile: Profile, draft: Draft) -> int | None:
+    """The rows less adverts and padding. None if rows that do not match are mixed in among them."""
+    paid = page.sheet.marks(str(profile.results.promoted))
+    strays = _strays(page, list(draft.fields), profile, draft)
+    ordinary = [stray for stray, is_paid in zip(strays, paid, strict=True) if not is_paid]
+    return ordinary.count(False) if ordinary == sorted(ordinary) else None
+
+
+def _strays(page: _FirstPage, names: list[str], profile: Profile, draft: Draft) -> list[bool]:
+    """A page may round the value that its filter tests, so a step's difference is allowed."""
+    steps = {name: profile.fields[name].step or 1 for name in names if name in page.box}
+    spans = {
+        name: Span(page.box[name].low - step, page.box[name].high + step) for name, step in steps.items()
+    }
+    return strays_on(page.sheet, {draft.fields[name].column: span for name, span in spans.items()})

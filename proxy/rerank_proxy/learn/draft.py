@@ -1,0 +1,187 @@
+"""A draft: everything that the examples suggest, for a person to correct and for the site to confirm."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import NamedTuple
+
+from msgspec import structs
+
+from rerank_proxy.errors import UserError
+from rerank_proxy.learn.columns import Column, columns_at
+from rerank_proxy.learn.places import NUMBER, places_in
+from rerank_proxy.learn.sheets import Sheet
+from rerank_proxy.learn.words import Direction
+from rerank_proxy.sites import Profile, SearchRequest, Site
+from rerank_proxy.sites.numbers import read_amount
+from rerank_proxy.sites.profile import FieldSpec, SortSpec
+from rerank_proxy.sites.selectors import parse_selector, plain
+
+_FINEST_DECIMALS = 4
+
+
+@dataclass
+class FieldGuess:
+    column: Column
+    filter: tuple[str, ...] = ()
+    sorts: dict[Direction, str] = field(default_factory=dict)
+    no_bound: tuple[str, ...] = ("",)
+    is_shown: bool = False
+    """An example uses its filter."""
+
+    def spec(self, sheets: Sequence[Sheet], locale: str) -> FieldSpec:
+        """The hopeful claims about it."""
+        column = self.column
+        return FieldSpec(
+            (column.selector, column.fallback) if column.fallback else column.selector,
+            locale="" if column.locale == locale else column.locale,
+            unit=column.unit if column.unit == "%" else "",
+            scale=column.scale,
+            step=step_of(column.seen(sheets)),
+            filter=self.filter,
+            no_bound=self.no_bound,
+            sort=SortSpec(self.sorts.get("asc", ""), self.sorts.get("desc", "")),
+        )
+
+
+class ShownRow(NamedTuple):
+    """A row as the draft reads it."""
+
+    id: str
+    title: str
+    link: str
+    values: dict[str, float]
+    texts: dict[str, str]
+    """What each value was read from."""
+
+
+class Examples(NamedTuple):
+    """What the user has shown besides a plain search."""
+
+    range: bool
+    sort: bool
+    page: bool
+
+
+@dataclass
+class Draft:
+    frame: Profile
+    """The profile without its fields."""
+    fields: dict[str, FieldGuess]
+    sheets: list[Sheet]
+    """The examples, the plainest first."""
+    examples: Examples
+    paging_is_offered: bool
+    former: Site | None = None
+    """The profile that this one is to replace."""
+
+    @property
+    def profile(self) -> Profile:
+        """Every guess as if it were true. It must not be used to prove anything."""
+        specs = {name: guess.spec(self.sheets, self.frame.locale) for name, guess in self.fields.items()}
+        return structs.replace(self.frame, fields=specs)
+
+    def rows(self, example: int = -1) -> list[ShownRow]:
+        """The rows of one example, by default the last."""
+        sheet = self.sheets[example]
+        search = search_for(self.profile, sheet)
+        entries = search.read(search.query, sheet.answer.response).entries
+        cells = {name: guess.column.cells(sheet) for name, guess in self.fields.items()}
+        return [
+            ShownRow(
+                row.id,
+                row.title,
+                row.link,
+                dict(row.values),
+                {name: plain(cells[name][position][0]) for name in row.values},
+            )
+            for position, (row, kind) in enumerate(entries)
+            if kind != "promoted"
+        ]
+
+    @property
+    def rows_selector(self) -> str | None:
+        """CSS for the rows in the page. None where a script draws them from JSON."""
+        results = self.frame.results
+        return results.rows if results.format == "html" else results.markup and results.markup.rows
+
+    @property
+    def value_selectors(self) -> dict[str, str]:
+        """CSS for each field's element within a row, for the fields that have one."""
+        paths = {name: parse_selector(guess.column.selector).path for name, guess in self.fields.items()}
+        return {name: path for name, path in paths.items() if path and self.frame.results.format == "html"}
+
+    def rename(self, old: str, new: str) -> None:
+        self._require_field(old)
+        if new != old:
+            self._require_free(new)
+            self.fields = {new if name == old else name: guess for name, guess in self.fields.items()}
+
+    def remove(self, name: str) -> None:
+        self._require_field(name)
+        if len(self.fields) == 1:
+            raise UserError(f"{name} is the only field, and a site needs one to be ranked by.")
+        del self.fields[name]
+
+    def add_field(self, name: str, text: str, row_id: str | None = None) -> None:
+        """Add the value that shows as `text`, in the row with that id if it is known."""
+        self._require_free(name)
+        column = self._column_showing(" ".join(text.split()), row_id)
+        for other, guess in self.fields.items():
+            if all(guess.column.values(sheet) == column.values(sheet) for sheet in self.sheets):
+                raise UserError(f"That value is read already, as {other}.")
+        self.fields[name] = FieldGuess(replace(column, hints=(*column.hints, name)))
+
+    def _column_showing(self, text: str, row_id: str | None) -> Column:
+        number = NUMBER.search(text)
+        if number is None:
+            raise UserError(f"{text[:60]!r} holds no number. Click the value itself.")
+        # A page drawn from JSON may write its numbers in any language.
+        amounts = (read_amount(number[0], locale) for locale in (self.frame.locale, "en_US", "de_DE"))
+        wanted = [amount.low for amount in amounts if amount]
+        options = []
+        for index, sheet in reversed(list(enumerate(self.sheets))):
+            ids = sheet.cells(str(self.frame.results.id))
+            positions = [
+                i for i, found in enumerate(ids) if row_id is None or row_id in map(plain, found[:1])
+            ]
+            places = {
+                place.selector: place for i in positions[:100] for place in places_in(sheet, sheet.rows[i])
+            }
+            for column in columns_at(places.values(), self.sheets):
+                values, cells = column.values(sheet), column.cells(sheet)
+                for position in (i for i in positions if values[i] in wanted):
+                    is_verbatim = plain(cells[position][0]) == text
+                    rank = (-len(column.seen(self.sheets)), not is_verbatim, column.weakness, -index)
+                    options.append((wanted.index(values[position] or 0), rank, column))
+            if options:
+                return min(options, key=lambda option: option[:2])[2]
+        raise UserError(f"No row has {text[:60]!r} in a place where the others have a number too.")
+
+    def _require_field(self, name: str) -> None:
+        if name not in self.fields:
+            raise UserError(f"There is no field {name!r}. There are: {', '.join(self.fields)}.")
+
+    def _require_free(self, name: str) -> None:
+        if not re.fullmatch(r"[^\W\d]\w{0,63}", name):
+            raise UserError(f"{name!r} cannot be used in a formula. Keep to letters, digits and _.")
+        if name in self.fields:
+            raise UserError(f"There is a field named {name} already.")
+
+
+def search_for(profile: Profile, sheet: Sheet) -> SearchRequest:
+    search = Site(profile, {}).read_request(sheet.answer.request)
+    if search is None:
+        raise UserError("The examples are too large, or too unlike each other, to be one search.")
+    return search
+
+
+def step_of(values: Sequence[float]) -> float | None:
+    """The power of ten that every value is a multiple of. None for values as fine as measurements."""
+    exponents = (
+        Decimal(repr(value)).normalize().as_tuple().exponent for value in values if math.isfinite(value)
+    )
+    decimals = max((-int(exponent) for exponent in exponents), default=0)
+    return None if decimals > _FINEST_DECIMALS else round(10 ** -max(decimals, 0), _FINEST_DECIMALS)

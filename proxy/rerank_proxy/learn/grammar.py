@@ -1,0 +1,87 @@
+"""What the probes take for granted about a filter's spelling, and a learnt one has still to show."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from rerank_core import Box, Query, Span
+from rerank_proxy.errors import SiteError
+from rerank_proxy.learn.columns import Column
+from rerank_proxy.learn.draft import search_for
+from rerank_proxy.learn.trial import Trial
+from rerank_proxy.learn.wording import SEPARATORS, terms_of
+from rerank_proxy.messages import Request
+from rerank_proxy.sites import Profile
+from rerank_proxy.sites.form import Form
+from rerank_proxy.sites.profile import FieldSpec, listed
+
+_LARGEST_BOUND = 2e9  # many servers keep a bound in 32 bits
+
+
+def far_above(values: Sequence[float]) -> float:
+    """A round number that no row is likely to reach."""
+    return min(10.0 ** math.ceil(math.log10(1000 * max(1, *map(abs, values)))), _LARGEST_BOUND)
+
+
+def shared_key(spec: FieldSpec) -> str | None:
+    """The parameter of a filter such as `where=price:{min}..{max}`, which other conditions share."""
+    found = re.match(r"([^/+][^=]*)=[^{]*[^\W\d][^{]*\{", next(iter(listed(spec.filter)), ""))
+    return found[1] if found and not found[1].endswith("[]") else None
+
+
+async def takes_one_bound(trial: Trial, profile: Profile, name: str, column: Column) -> bool:
+    """A site that reads the gap in `500-` as 0 would answer "nothing", and that would pass for a proof."""
+    low, high = _inner_values(trial, column)
+    is_pair = len(listed(profile.fields[name].filter)) == 1
+    for span in [Span(low=low), Span(high=high)][: 1 + is_pair]:
+        if not await _is_obeyed(trial, profile, _request(trial, profile, name, span), column, span):
+            return False
+    return True
+
+
+async def with_separator(trial: Trial, profile: Profile, name: str, column: Column) -> Profile | None:
+    """The profile with whatever joins two conditions in one parameter. None if nothing was found to."""
+    key = shared_key(profile.fields[name])
+    if key is None or key in profile.search.words:
+        return profile
+    low, high = _inner_values(trial, column)
+    seen, plain = column.seen(trial.sheets), trial.sheets[0].answer.request
+    for separator in ["", *SEPARATORS[:4]][key.startswith("body.") :]:
+        words = profile.search.words | ({key: separator} if separator else {})
+        attempt = replace(profile, search=replace(profile.search, words=words))
+        halves = [
+            _request(trial, attempt, name, span) for span in (Span(min(seen), high), Span(low, max(seen)))
+        ]
+        form = Form(halves[0], attempt.search)
+        own = [*terms_of(plain, attempt.search), *form.terms()]
+        form.replace([], [term for term in terms_of(halves[1], attempt.search) if term not in own])
+        if await _is_obeyed(trial, profile, form.request(), column, Span(low, high)):
+            return attempt
+    return None
+
+
+def _inner_values(trial: Trial, column: Column) -> tuple[float, float]:
+    """Two values with rows of the plain search below, between and above them."""
+    values = sorted(set(column.seen(trial.sheets[:1])))
+    if len(values) < 6:
+        values = sorted(set(column.seen(trial.sheets)))
+    return values[len(values) // 3], values[2 * len(values) // 3]
+
+
+def _request(trial: Trial, profile: Profile, name: str, span: Span) -> Request:
+    search = search_for(profile, trial.sheets[0])
+    return search.request_for(Query(Box({**search.query.box.spans, name: span}), search.query.sort))
+
+
+async def _is_obeyed(trial: Trial, profile: Profile, request: Request, column: Column, span: Span) -> bool:
+    try:
+        sheet = await trial.sheet(request)
+    except SiteError:
+        return False
+    paid = [sheet.marks(str(selector)) for selector in (profile.results.promoted, profile.results.unclear)]
+    values = [value for value, *marks in zip(column.values(sheet), *paid, strict=True) if not any(marks)]
+    fits = [span.holds(value) for value in values if value is not None]
+    # What does not fit may only be padding, which trails.
+    return len(set(values)) > 1 and fits[0] and fits == sorted(fits, reverse=True)

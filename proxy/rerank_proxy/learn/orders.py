@@ -1,0 +1,153 @@
+"""Sorts: which terms ask for an order, on which column, and which way."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from rerank_proxy.learn import css, words
+from rerank_proxy.learn.analogy import by_analogy
+from rerank_proxy.learn.columns import Column
+from rerank_proxy.learn.offers import Offer
+from rerank_proxy.learn.sheets import Sheet
+from rerank_proxy.learn.wording import joined, last_name, template
+from rerank_proxy.learn.words import Direction
+from rerank_proxy.sites.form import PATH_KEYS, Term
+
+
+class Orders(NamedTuple):
+    by_column: dict[tuple[Column, Direction], str]
+    usual: tuple[str, ...]
+    """What asks for the order that a visitor gets unasked."""
+    others: tuple[str, ...]
+    is_shown: bool
+
+
+def find_orders(
+    sheets: Sequence[Sheet],
+    terms: Sequence[Sequence[Term]],
+    offers: Sequence[Offer],
+    columns: Sequence[Column],
+) -> Orders:
+    """`terms` holds, for each sheet, those that are no filter and no paging. The first sheet is the plain one."""
+    found: dict[tuple[Column, Direction], str] = {}
+    for sheet, own in zip(sheets, terms, strict=True):
+        new = [term for term in own if term not in terms[0] and term.value]
+        named = _with_subject([term for term in own if _names_an_order(term) and term.value], new, columns)
+        if order := _order_of(sheet, columns, joined(named or new)):
+            if named or (0 < len(new) <= 2 and order != _order_of(sheets[0], columns, "")):
+                found.setdefault(order, joined(named or new))
+    is_shown = bool(found)
+    sorts = list(_sort_offers(offers, columns))
+    for offer in sorts:
+        if order := _order_meant(offer, columns):
+            found.setdefault(order, joined(offer.terms))
+    for order, text in _by_analogy(found, columns, is_offered=bool(sorts)):
+        if text not in found.values():
+            found.setdefault(order, text)
+    plain = [term for term in terms[0] if _names_an_order(term) and term.value]
+    usual = [joined(offer.terms) for offer in sorts if words.USUAL_ORDER.search(offer.label)]
+    usual += [joined(plain)] * (bool(plain) and joined(plain) not in found.values())
+    keys = {
+        term.key
+        for own in (*terms, *(offer.terms for offer in sorts))
+        for term in own
+        if _names_an_order(term)
+    }
+    keys -= {*PATH_KEYS, *(part.partition("=")[0] for text in found.values() for part in text.split("&"))}
+    return Orders(
+        found, tuple(dict.fromkeys(usual)), tuple(template(key, "{any}") for key in sorted(keys)), is_shown
+    )
+
+
+def _names_an_order(term: Term) -> bool:
+    name = term.value if term.key in PATH_KEYS else term.key.removeprefix("body.")
+    return bool(words.SORT.search(name) or words.SORT.search(last_name(name))) and "{" not in joined([term])
+
+
+def _with_subject(
+    named: Sequence[Term], terms: Sequence[Term], columns: Sequence[Column]
+) -> tuple[Term, ...]:
+    """In `by=rent&dir=asc` only the second term is named for an order, but the first belongs to it."""
+    subjects = [term for term in terms if named and any(_affinity(column, term.value) for column in columns)]
+    return tuple(dict.fromkeys([*subjects, *named]))
+
+
+def _order_of(sheet: Sheet, columns: Sequence[Column], text: str) -> tuple[Column, Direction] | None:
+    """The column that the rows are in order of, but for an advert or two."""
+    fitting = []
+    for column in columns:
+        values = column.seen([sheet])
+        rises = sum(earlier < later for earlier, later in pairwise(values))
+        falls = sum(earlier > later for earlier, later in pairwise(values))
+        affinity = _affinity(column, text)
+        if min(rises, falls) <= max(rises, falls) / 6 and (max(rises, falls) >= 4 or affinity > 0.4):
+            said = words.direction_of(text) or ("desc" if "=-" in text else "asc")
+            direction: Direction = "asc" if rises > falls else "desc" if falls > rises else said
+            fitting.append((affinity, -min(rises, falls), rises + falls, column, direction))
+    return max(fitting, key=lambda entry: entry[:3])[3:] if fitting else None
+
+
+def _affinity(column: Column, text: str) -> float:
+    """Whether the text names the column, whatever else it says."""
+    said = set(words.telling_words(text))
+    scores = [0.9**index for index, name in enumerate(column.names[:3]) if set(name.split("_")) <= said]
+    is_about_money = {"cheapest", "cheap", "expensive", "günstigste", "goedkoopste"} & said
+    return max(scores, default=float(bool(is_about_money) and column.names[:1] == ["price"]))
+
+
+def _sort_offers(offers: Sequence[Offer], columns: Sequence[Column]) -> Iterator[Offer]:
+    """Options count with their whole menu: one that says "low to high" shows what the others are."""
+    keys = {
+        term.key
+        for offer in offers
+        for term in offer.terms[:1]
+        if words.direction_of(offer.label) and any(_affinity(column, offer.label) for column in columns)
+        if len(offer.terms) == 1 and offer.node.tag != "a" and not words.split_side(term.key)[0]
+    }
+    for offer in offers:
+        terms = tuple(term for term in offer.terms if _names_an_order(term) or term.key in keys)
+        terms = _with_subject(terms, offer.terms, columns)
+        if not terms and len(offer.terms) == 1 and offer.node.tag == "a" and "{" not in joined(offer.terms):
+            is_labelled = words.direction_of(offer.label) and any(_affinity(c, offer.label) for c in columns)
+            is_placed = any(
+                words.SORT.search(css.describe(above)) for above in list(css.ancestors(offer.node))[:2]
+            )
+            terms = offer.terms if is_labelled or is_placed else ()
+        if terms:
+            yield offer._replace(terms=terms)
+
+
+def _order_meant(offer: Offer, columns: Sequence[Column]) -> tuple[Column, Direction] | None:
+    values = " ".join(term.value for term in offer.terms)
+    column = max(
+        columns, key=lambda column: max(_affinity(column, values), 0.95 * _affinity(column, offer.label))
+    )
+    if not _affinity(column, values) and not _affinity(column, offer.label):
+        return None
+    flags = [term for term in offer.terms if term.value in ("0", "1", "true", "false") and "desc" in term.key]
+    if flags:
+        return column, "desc" if flags[0].value in ("1", "true") else "asc"
+    said = (
+        words.direction_of(values)
+        or words.direction_of(offer.label)
+        or words.direction_of(joined(offer.terms))
+    )
+    return column, said or ("desc" if values.startswith("-") else "asc")
+
+
+def _by_analogy(
+    found: dict[tuple[Column, Direction], str], columns: Sequence[Column], *, is_offered: bool
+) -> list[tuple[tuple[Column, Direction], str]]:
+    """The other direction, and other columns. A page that lists its sorts is taken to list all columns'."""
+    both = dict(found)
+    for (column, direction), text in found.items():
+        other: Direction = "desc" if direction == "asc" else "asc"
+        models = [(known, model) for (known, way), model in found.items() if way == other]
+        analogies = (by_analogy(model, known, column) for known, model in models)
+        opposite = words.other_direction(text) or next(filter(None, analogies), None)
+        if opposite or (opposite := text.replace("=-", "=", 1) if "=-" in text else None):
+            both.setdefault((column, other), opposite)
+    guesses = list(both.items())
+    for (known, direction), text in [] if is_offered else both.items():
+        guesses += [((c, direction), reworded) for c in columns if (reworded := by_analogy(text, known, c))]
+    return guesses

@@ -1,0 +1,147 @@
+"""Paging: which term asks for a later page, and whether it counts pages, counts rows or is a cursor."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from rerank_proxy.learn import css, words
+from rerank_proxy.learn.offers import added_terms, offers_on
+from rerank_proxy.learn.places import json_leaves
+from rerank_proxy.learn.sheets import Sheet
+from rerank_proxy.learn.signs import NEXT_IN_HEADER, next_selectors
+from rerank_proxy.learn.wording import last_name, template, terms_of
+from rerank_proxy.sites.form import PATH_KEYS, Term
+from rerank_proxy.sites.profile import SearchSpec
+
+_COUNTER = re.compile(r"(?P<head>\D*)(?P<number>\d{1,7})(?P<tail>\D*)")
+
+
+class Paging(NamedTuple):
+    template: str
+    first_page: Literal[0, 1] = 1
+    cursor: str = ""
+    """The selector of the next page's cursor."""
+    is_offered: bool = True
+    """The site or the user showed it. Otherwise it is only what many sites do."""
+
+    def concerns(self, term: Term) -> bool:
+        return template(*term).startswith(self.template.partition("{")[0])
+
+
+def find_size(sheets: Sequence[Sheet], spec: SearchSpec, rows: int) -> tuple[str, int] | None:
+    """The template for the page size and its value, if a request names about as many rows as came."""
+    for sheet in sheets:
+        for key, value in terms_of(sheet.answer.request, spec):
+            is_size = words.PAGE_SIZE.search(last_name(key)) and not words.split_side(last_name(key))[0]
+            if is_size and value.isdecimal() and int(value) > 1 and int(value) in (len(sheet), rows):
+                return template(key, "{size}"), int(value)
+    return None
+
+
+def find_paging(sheets: Sequence[Sheet], terms: Sequence[Sequence[Term]], spec: SearchSpec) -> Paging:
+    """`terms` holds, for each sheet, those that are no filter and no page size."""
+    guesses = (*_from_next_links(sheets, spec), *_from_cursors(sheets, terms), *_from_examples(terms, spec))
+    if guesses:
+        return guesses[0]
+    in_body = [term.key for term in terms[0] if term.key.startswith("body.")]
+    beside = min(in_body, key=lambda key: key.count("."), default="")
+    return Paging(beside.removesuffix("[]").removesuffix(last_name(beside)) + "page={page}", is_offered=False)
+
+
+def _name(term: Term) -> str:
+    return re.sub(r"[\W\d_]+", "", term.value) if term.key in PATH_KEYS else last_name(term.key)
+
+
+def _is_paging_name(term: Term) -> bool:
+    name = _name(term)
+    is_size = words.PAGE_SIZE.search(name) and not words.OFFSET.search(name)
+    return not is_size and bool(
+        words.PAGE.search(name) or words.OFFSET.search(name) or words.CURSOR.search(name)
+    )
+
+
+def _from_next_links(sheets: Sequence[Sheet], spec: SearchSpec) -> Iterator[Paging]:
+    steps = [(sheet, *step) for sheet in sheets for step in _next_steps(sheet, spec)]
+    for sheet, term, selector in steps:
+        on_first = {
+            later.value
+            for other, later, _ in steps
+            if _name(later) == _name(term) and not _own_counter(other, term, spec)
+        }
+        counted = _counting(term, _own_counter(sheet, term, spec), spec.page_size)
+        if counted and len(on_first) <= 1 and not words.CURSOR.search(_name(term)):
+            yield counted
+        elif selector and term.key not in PATH_KEYS:
+            yield Paging(template(term.key, "{cursor}"), cursor=f"{selector}::param({term.key})")
+        elif counted:
+            yield counted
+
+
+def _own_counter(sheet: Sheet, like: Term, spec: SearchSpec) -> int | None:
+    own = [term for term in terms_of(sheet.answer.request, spec) if _name(term) == _name(like)]
+    counter = _COUNTER.fullmatch(own[0].value) if own else None
+    return int(counter["number"]) if counter else None
+
+
+def _next_steps(sheet: Sheet, spec: SearchSpec) -> Iterator[tuple[Term, str]]:
+    """The term by which each "next" link differs from this request, and a selector for its address."""
+    request = sheet.answer.request
+    links = [(added_terms(request, url, spec), "") for url in sheet.find(NEXT_IN_HEADER)]
+    offers = offers_on(sheet, spec)
+    for offer in offers:
+        if words.NEXT.search(offer.label) or words.NEXT.search(css.describe(offer.node)):
+            ways = next_selectors(offer.node) if sheet.is_html else []
+            links.append((offer.terms, next((f"{way}::attr(href)" for way in ways if "::" not in way), "")))
+    links += [(offer.terms, "") for offer in offers if offer.label.split()[:1] == ["2"]]
+    for place, value in json_leaves(sheet.root) if isinstance(sheet.root, dict) else ():
+        if isinstance(value, str) and "?" in value and words.NEXT.search(" ".join(place.hints[:2])):
+            links.append((added_terms(request, value, spec), place.selector))
+    for added, selector in links:
+        named = [term for term in added if _is_paging_name(term)]
+        for term in (named or [term for term in added if len(added) == 1 and term.key != "/"])[:1]:
+            by_name = f'a[href*="{term.key}="]::attr(href)' if sheet.is_html else ""
+            is_only_link = by_name and len(set(sheet.find(by_name))) == 1 and words.NEXT.search(term.key)
+            yield term, selector or (by_name if is_only_link else "")
+
+
+def _counting(term: Term, present: int | None, size: int) -> Paging | None:
+    """The paging that leads from the present number to the term's in one page."""
+    counter = _COUNTER.fullmatch(term.value)
+    if counter is None:
+        return None
+    number = int(counter["number"])
+    text = template(term.key, f"{counter['head']}{{}}{counter['tail']}")
+    if number - (present or 0) == size:
+        return Paging(text.replace("{}", "{offset}"))
+    if number == 1 and not present:
+        return Paging(text.replace("{}", "{page}"), first_page=0)
+    return Paging(text.replace("{}", "{page}")) if number == (present or 1) + 1 else None
+
+
+def _from_cursors(sheets: Sequence[Sheet], terms: Sequence[Sequence[Term]]) -> Iterator[Paging]:
+    """JSON that hands out a token, which a request has or has room for."""
+    every = [term for own in terms for term in own]
+    for sheet in sheets:
+        tokens = [
+            (place.selector, str(value))
+            for place, value in (json_leaves(sheet.root) if isinstance(sheet.root, dict) else ())
+            if value and not isinstance(value, bool) and not place.selector.startswith(sheet.listing.rows)
+            if words.CURSOR.search(place.hints[0]) and not re.search("(?i)prev|start|csrf", place.hints[0])
+        ]
+        for selector, token in tokens:
+            used = [term for term in every if term.value == token and not token.isdecimal()]
+            vacant = [term for term in every if not term.value and words.CURSOR.search(_name(term))]
+            for term in used or vacant:
+                yield Paging(template(term.key, "{cursor}"), cursor=selector)
+
+
+def _from_examples(terms: Sequence[Sequence[Term]], spec: SearchSpec) -> Iterator[Paging]:
+    for term in (term for own in terms for term in own if _is_paging_name(term)):
+        if counter := _COUNTER.fullmatch(term.value):
+            text = template(term.key, f"{counter['head']}{{}}{counter['tail']}")
+            number = int(counter["number"])
+            if words.OFFSET.search(_name(term)) and number % spec.page_size == 0:
+                yield Paging(text.replace("{}", "{offset}"))
+            elif words.PAGE.search(_name(term)):
+                from_zero = any(other.key == term.key and other.value == "0" for other in terms[0])
+                yield Paging(text.replace("{}", "{page}"), first_page=0 if from_zero else 1)

@@ -1,0 +1,159 @@
+"""From examples to a draft, without sending anything."""
+
+import ipaddress
+from collections.abc import Iterable, Sequence
+from urllib.parse import urlsplit
+
+from msgspec.structs import replace
+
+from rerank_core import Span
+from rerank_proxy.learn.adverts import find_adverts, strays_on
+from rerank_proxy.learn.analogy import by_analogy
+from rerank_proxy.learn.choosing import Found, choose
+from rerank_proxy.learn.columns import Column, interest
+from rerank_proxy.learn.draft import Draft, Examples, FieldGuess
+from rerank_proxy.learn.identity import find_json_text
+from rerank_proxy.learn.naming import name_fields
+from rerank_proxy.learn.offers import Offer, boxes_on, offers_on
+from rerank_proxy.learn.orders import Orders, find_orders
+from rerank_proxy.learn.paging import find_paging, find_size
+from rerank_proxy.learn.ranges import RangeGuess, offered_ranges, start_of
+from rerank_proxy.learn.sheets import Sheet
+from rerank_proxy.learn.signs import find_end
+from rerank_proxy.learn.totals import find_total
+from rerank_proxy.learn.wording import host_of, template, terms_of, with_segments
+from rerank_proxy.messages import Request, Response
+from rerank_proxy.sites import Limits, Profile, Site
+from rerank_proxy.sites.form import Term
+from rerank_proxy.sites.profile import ResultsSpec, SearchSpec
+
+_MOST_FILTERS = 9
+_ON_THIS_COMPUTER = Limits(per_second=50, budget=300, per_day=100_000)
+
+
+def study(exchanges: Iterable[tuple[Request, Response]], name: str, former: Site | None = None) -> Draft:
+    """Guess a site's profile from recorded requests, among which is one search in several forms.
+
+    `former` is the profile to be repaired, if there is one. Raises NotLearnt if no results are found.
+    """
+    found = choose(exchanges)
+    sheets, columns = found.sheets, found.columns
+    offers = offers_on(sheets[0], found.spec)
+    ranges = _all_ranges(found, offers)
+    results = _results(found)
+    rows = [len(sheet) - sum(sheet.marks(str(results.promoted))) for sheet in sheets]
+    size, page_size = find_size(sheets, found.spec, max(rows)) or ("", max(rows))
+    spec = replace(found.spec, page_size=page_size, size=size)
+
+    explained = [size, *(text for guess in ranges for text in guess.templates)]
+    terms = [_own_terms(sheet, spec, explained) for sheet in sheets]
+    paging = find_paging(sheets, terms, spec)
+    pages = [[term for term in own if paging.concerns(term)] for own in terms]
+    terms = [[term for term in own if not paging.concerns(term)] for own in terms]
+    orders = find_orders(sheets, terms, offers, columns)
+
+    guesses = [_field(column, ranges, orders, terms_of(sheets[0].answer.request, spec)) for column in columns]
+    fields = name_fields(guesses, {guess.column: guess.stem for guess in ranges}, former)
+    spec = replace(spec, page=paging.template, first_page=paging.first_page)
+    spec = replace(spec, default_sorts=orders.usual, other_sorts=orders.others)
+    if any(text.startswith("/") for text in (*explained, paging.template, *orders.by_column.values())):
+        spec = with_segments(spec)
+    locale = next(iter(fields.values())).column.locale
+    total = find_total(sheets, rows, [False] * len(sheets), locale)
+    results = replace(results, cursor=paging.cursor, total=total)
+    hosts, limits = _reach(sheets[0].answer.request, former)
+    frame = Profile(name, hosts, spec, results, {}, locale=locale, limits=limits)
+    examples = Examples(bool(found.ranges), orders.is_shown, any(own != pages[0] for own in pages))
+    return Draft(frame, fields, sheets, examples, paging.is_offered, former)
+
+
+def limits_for(url: str) -> Limits:
+    """A server on this computer has nobody else to serve."""
+    host = urlsplit(url).hostname or ""
+    try:
+        is_local = host == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        is_local = False
+    return _ON_THIS_COMPUTER if is_local else Limits()
+
+
+def _reach(request: Request, former: Site | None) -> tuple[tuple[str, ...], Limits]:
+    """The hosts and the limits. A repair keeps those that its user had."""
+    if former and host_of(request) in former.profile.hosts:
+        return former.profile.hosts, former.limits
+    return (host_of(request),), former.limits if former else limits_for(request.url)
+
+
+def _results(found: Found) -> ResultsSpec:
+    first = found.sheets[0]
+    adverts = find_adverts(found.sheets, [_strays(sheet, found) for sheet in found.sheets])
+    return ResultsSpec(
+        first.listing.rows,
+        found.id,
+        first.listing.format,
+        first.listing.script,
+        first.listing.script_after,
+        found.markup,
+        title="" if first.is_html else find_json_text(first, link=False),
+        link="" if first.is_html else find_json_text(first, link=True),
+        promoted=adverts.promoted,
+        unclear=adverts.unclear,
+        end=find_end(found.sheets),
+    )
+
+
+def _strays(sheet: Sheet, found: Found) -> list[bool]:
+    own = set(terms_of(sheet.answer.request, found.spec))
+    asked = [(guess.column, guess.shown) for guess in found.ranges if guess.shown]
+    spans = {column: Span(shown.low, shown.high) for column, shown in asked if own >= set(shown.terms)}
+    return strays_on(sheet, spans)
+
+
+def _all_ranges(found: Found, offers: Sequence[Offer]) -> list[RangeGuess]:
+    """Those that the examples show, then those that the page offers, then those that analogy suggests."""
+    boxes = boxes_on(found.sheets[0], found.spec)
+    ranges = list(found.ranges)
+
+    def add(guess: RangeGuess) -> None:
+        taken = {start_of(text) for other in ranges for text in other.templates}
+        if (
+            all(other.column != guess.column for other in ranges)
+            and start_of(guess.templates[0]) not in taken
+        ):
+            ranges.append(guess)
+
+    for guess in offered_ranges(boxes, offers, found.columns):
+        add(guess)
+    # A form with a box for the known filter would have had boxes for the others.
+    visible = {f"{box.key}=" for box in boxes}
+    for known in [guess for guess in found.ranges if start_of(guess.templates[0]) not in visible]:
+        for column in filter(interest, found.columns):
+            reworded = [by_analogy(text, known.column, column) or "" for text in known.templates]
+            if all(reworded):
+                add(RangeGuess(column, tuple(reworded), ""))
+    return ranges[:_MOST_FILTERS]
+
+
+def _own_terms(sheet: Sheet, spec: SearchSpec, explained: Sequence[str]) -> list[Term]:
+    """A request's terms, less the explained ones and those of other searches in the same batch."""
+    starts = tuple(start_of(text) for text in explained if len(start_of(text)) > 1)
+    index = sheet.listing.rows.partition("[")[2].partition("]")[0]
+    return [
+        term
+        for term in terms_of(sheet.answer.request, spec)
+        if not template(*term).startswith(starts)
+        if not index or next(filter(str.isdecimal, term.key.split(".")), index) == index
+    ]
+
+
+def _field(column: Column, ranges: Sequence[RangeGuess], orders: Orders, plain: Sequence[Term]) -> FieldGuess:
+    sorts = {direction: text for (other, direction), text in orders.by_column.items() if other == column}
+    guess = next((guess for guess in ranges if guess.column == column), None)
+    if guess is None:
+        return FieldGuess(column, sorts=sorts)
+    # A plain search with an upper bound of 0 shows what the site writes for "no bound".
+    uppers = {start_of(text) for text in guess.templates if "{max" in text and "{min" not in text}
+    blanks = [value for key, value in plain if f"{key}=" in uppers and value in ("0", "-1", "null", "any")]
+    shown = guess.shown.terms if guess.shown else ()
+    opens = [mark for mark in ("*", "null") for term in shown if mark in term.value]
+    return FieldGuess(column, guess.templates, sorts, (*opens[:1], "", *blanks), guess.shown is not None)

@@ -1,0 +1,100 @@
+"""The number of matches: the one number on the page that shrinks with a filter and never falls short."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from rerank_proxy.learn import css, words
+from rerank_proxy.learn.places import NUMBER, json_leaves
+from rerank_proxy.learn.sheets import Sheet
+from rerank_proxy.learn.signs import outside_rows, own_text
+from rerank_proxy.sites.numbers import read_count
+from rerank_proxy.sites.selectors import plain
+
+_NOT_THE_TOTAL = re.compile(
+    r"(?i)pages|page.?(?:count|size)|time|\bms\b|cart|basket|facet|out.?of|limit|seiten"
+)
+
+
+def total_on(sheet: Sheet, selector: str, locale: str) -> int | None:
+    for found in sheet.find(selector) if selector else ():
+        if not isinstance(found, bool) and (count := read_count(plain(found), locale)):
+            return count[0]
+    return None
+
+
+def find_total(sheets: Sequence[Sheet], rows: Sequence[int], whole: Sequence[bool], locale: str) -> str:
+    """For each sheet, `rows` is its number of matches, and `whole` whether those are surely all there are."""
+    best, best_score = "", 1.9
+    for selector, merit in dict(_candidates(sheets[0]) if sheets else ()).items():
+        totals = [total_on(sheet, selector, locale) for sheet in sheets]
+        score = merit + _agreement(totals, rows, whole)
+        if score > best_score:
+            best, best_score = selector, score
+    return best
+
+
+def _agreement(totals: Sequence[int | None], rows: Sequence[int], whole: Sequence[bool]) -> float:
+    score = 0.0
+    for total, count, is_whole in zip(totals, rows, whole, strict=True):
+        if total is None:
+            score -= 0.5 * bool(count)
+        elif (is_whole and not 0.5 * count - 10 <= total <= count + 10) or (not is_whole and total < 0.7 * count):
+            return -10
+        elif is_whole:
+            score += total == count
+    # "Showing 1 to 20" agrees with a page, too. Only a total ever exceeds it.
+    if not any(total and total > count + 2 for total, count in zip(totals, rows, strict=True)):
+        score -= 0.5 if all(whole) else 10
+    return score + (1 if len(set(totals) - {None}) > 1 else -0.5 * (len(totals) > 1))
+
+
+def _candidates(sheet: Sheet) -> Iterator[tuple[str, float]]:
+    for name, value in sheet.answer.response.headers:
+        if value.isdecimal() and words.TOTAL.search(name) and not _NOT_THE_TOTAL.search(name):
+            yield f"::header({name})", 2.5
+    if sheet.is_html:
+        yield from _in_text(sheet)
+        return
+    home = sheet.listing.rows.rpartition(".")[0]
+    for place, value in json_leaves(sheet.root) if isinstance(sheet.root, dict) else ():
+        is_count = not isinstance(value, bool | float) and NUMBER.fullmatch(str(value))
+        is_inside = place.selector.startswith(f"{sheet.listing.rows}[") or "[" in place.selector.removeprefix(
+            home
+        )
+        if is_count and not is_inside and not _NOT_THE_TOTAL.search(place.hints[0]):
+            named = words.TOTAL.search(" ".join(place.hints[:2]))
+            yield (
+                place.selector,
+                2 * bool(named) + 0.5 * place.selector.startswith(home) - len(place.hints) / 50,
+            )
+
+
+def _in_text(sheet: Sheet) -> Iterator[tuple[str, float]]:
+    for node in outside_rows(sheet):
+        if not own_text(node) or node.tag == "a" or len(node.css("*")) > 8:
+            continue
+        text = plain(node.text())
+        if not NUMBER.search(text) or len(text) > 200:
+            continue
+        context = f"{css.describe(node)} {css.describe(node.parent or node)}"
+        if any(above.tag == "a" for above in list(css.ancestors(node))[:2]):
+            continue  # a facet's count
+        for index, number in enumerate(list(NUMBER.finditer(text))[:4]):
+            after = text[number.end() : number.end() + 24]
+            if _NOT_THE_TOTAL.match(after.strip()) or re.search(
+                r"(?i)(?:page|seite) \d+ \w+ $", text[: number.start()]
+            ):
+                continue
+            merit = 1.0 * bool(words.TOTAL.search(context)) + 1.5 * bool(words.TOTAL.search(text))
+            merit += 0.5 * (node.tag in ("h1", "h2", "h3")) + 0.5 * bool(re.match(r"\+? [^\W\d]", after))
+            # Words are kept with the number, since "of about 500" says that it is rounded.
+            word = re.search(r"([^\W\d]+:?) (?:(?:over|about|more than|über) )?$", text[: number.start()])
+            if index and not word:
+                continue
+            ending = rf"::re(\b{word[1]} \D{{0,12}}(\d.*))" if index and word else ""
+            ways = [
+                way for way, _ in zip(css.first_match_selectors(sheet.tree, node), range(3), strict=False)
+            ]
+            yield from (
+                (way + ending, merit - place / 10 - (way == node.tag) / 4) for place, way in enumerate(ways)
+            )

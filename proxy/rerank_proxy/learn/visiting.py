@@ -1,0 +1,65 @@
+"""Learning from addresses alone, by fetching them as a browser would."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from importlib.metadata import version
+from urllib.parse import quote, urljoin, urlsplit
+
+from rerank_proxy.errors import SiteError
+from rerank_proxy.fetch import Allowance, Fetcher, refusal
+from rerank_proxy.home import Home
+from rerank_proxy.learn.confirm import MOST_REQUESTS, Learnt, confirm
+from rerank_proxy.learn.draft import Draft
+from rerank_proxy.learn.errors import NotLearnt
+from rerank_proxy.learn.files import site_named
+from rerank_proxy.learn.study import limits_for, study
+from rerank_proxy.messages import Request, Response, header
+from rerank_proxy.settings import SettingsFile
+from rerank_proxy.sites.probes import Send
+
+_MOST_REDIRECTS = 2
+
+
+async def learn_from_addresses(
+    home: Home, name: str, urls: Sequence[str], say: Callable[[str], None]
+) -> tuple[Draft, Learnt]:
+    """The addresses count among the requests, and so does every retry. `say` is told of progress."""
+    former = site_named(home, name)
+    limits = former.limits if former else limits_for(urls[0])
+    allowance = Allowance(left=MOST_REQUESTS, beyond_daily_cap=True)
+    async with Fetcher(home, SettingsFile(home)) as fetcher:
+
+        async def send(request: Request) -> Response:
+            return await fetcher.send(name, limits, request, allowance)
+
+        say("Reading the examples...")
+        exchanges = [await _visit(url, send) for url in dict.fromkeys(urls)]
+        try:
+            draft = study(exchanges, name, former)
+        except NotLearnt as error:
+            raise refusal(exchanges[0][1]) or error from None
+        say(f"Found {', '.join(draft.fields)}. Testing what the site can do with them...")
+        learnt = await confirm(draft, send, allowance.left)
+    return draft, replace(learnt, requests=allowance.sent)
+
+
+async def _visit(url: str, send: Send) -> tuple[Request, Response]:
+    """A search form often redirects to the address that the site really uses, and that is the one to learn."""
+    for _ in range(1 + _MOST_REDIRECTS):
+        request = _typed(url)
+        response = await send(request)
+        if response.status == 200:
+            return request, response
+        location = header(response.headers, "Location")
+        if not location or urlsplit(url := urljoin(url, location)).hostname != urlsplit(request.url).hostname:
+            break
+    raise SiteError(
+        f"The site did not answer {request.url} with a page (status {response.status}). "
+        "Open it in a browser, and give the address at which the results appear."
+    )
+
+
+def _typed(url: str) -> Request:
+    address = quote(url.partition("#")[0], safe="%/:?[]@!$&'()*+,;=|{}^`\\")
+    headers = (("User-Agent", f"rerank/{version('rerank')}"), ("Accept", "text/html,application/json,*/*"))
+    return Request(address, headers=(*headers, ("Accept-Encoding", "gzip, br, zstd")))

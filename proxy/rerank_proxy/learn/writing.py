@@ -1,0 +1,89 @@
+"""A learnt profile as tidy TOML, with the evidence for each claim beside it."""
+
+import datetime
+import math
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import msgspec
+import tomlkit
+
+from rerank_proxy.sites import Profile
+from rerank_proxy.sites.probes import Report
+
+_WIDTH = 100
+_MEANINGS = {
+    "hosts": "Rerank decrypts these hosts, and no others for this site.",
+    "locale": "How the page writes numbers.",
+    "search.words": "These parameters hold several conditions, joined like this.",
+    "search.default_sorts": "Orders that your own ranking replaces.",
+    "search.depth": "No larger answer was seen, so none is trusted to be whole.",
+    "results.script": "The rows are read from this JSON, which the page's script draws them from.",
+    "results.promoted": "Adverts: these were seen to ignore a filter.",
+    "results.unclear": "Marked as paid. If they are never real matches, rename this key to promoted.",
+    "range": "No value below 0 was seen.",
+    "both_bounds": "The site wants both bounds, so the ends of the range stand for none.",
+    "always_present": "A bound far above every value left the total as it was.",
+}
+
+
+def write_profile(profile: Profile, report: Report, notes: Sequence[str]) -> str:
+    evidence = {
+        claim.key: f"Tested: {verdict.reason}."
+        for claim, verdict in report.verdicts.items()
+        if verdict.outcome == "holds" and claim.kind not in ("step", "range", "bounds", "present")
+    }
+    table = msgspec.to_builtins(profile)
+    table["about"] = {
+        "evidence": "a search on the site itself",
+        "date": datetime.date.today(),
+        "tried_live": True,
+    }
+    lines = _comment(
+        "Learnt by Rerank. It claims only what the site confirmed. Edit it freely, and test your changes "
+        f"with `rerank sites check {profile.name} URL`."
+    )
+    lines += [line for note in notes for line in _comment(note)]
+    top = {"name": profile.name, "hosts": list(profile.hosts), "locale": profile.locale}
+    lines += ["", *_entries(top, "", evidence)]
+    sections = {key: table.get(key) for key in ("about", "search", "results", "limits", "rankings")}
+    sections |= {f"fields.{_key(name)}": spec for name, spec in table["fields"].items()}
+    for title, entries in sections.items():
+        if entries:
+            lines += ["", f"[{title}]", *_entries(entries, f"{title}.", evidence)]
+    return "\n".join(lines) + "\n"
+
+
+def _entries(table: Mapping[str, Any], prefix: str, evidence: Mapping[str, str]) -> Iterator[str]:
+    for key, value in table.items():
+        if isinstance(value, dict) and key in ("sort", "markup"):
+            inner = _entries(value, f"{prefix}{key}.", evidence)
+            yield from (line if line.startswith("#") else f"{key}.{line}" for line in inner)
+        elif value not in ("", [], (), {}) and (key, value) not in (("no_bound", ("",)), ("scale", 1)):
+            is_field = prefix.startswith("fields.")
+            yield from _comment(
+                evidence.get(prefix + key) or _MEANINGS.get(key if is_field else prefix + key, "")
+            )
+            yield f"{_key(key)} = {_value(value)}"
+
+
+def _comment(text: str) -> list[str]:
+    """A site's own words may be in it, and must not end the line."""
+    plain = "".join(char if char.isprintable() else " " for char in text)
+    return textwrap.wrap(plain, _WIDTH, initial_indent="# ", subsequent_indent="# ")
+
+
+def _key(name: str) -> str:
+    return tomlkit.key(name).as_string()
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{_key(key)} = {_value(item)}' for key, item in value.items())} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, str) and {'"', "\\"} & set(value) and "'" not in value and value.isprintable():
+        return f"'{value}'"
+    is_whole = isinstance(value, float) and math.isfinite(value) and value.is_integer()
+    return tomlkit.item(int(value) if is_whole else value).as_string()
