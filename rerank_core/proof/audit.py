@@ -33,6 +33,10 @@ def audit(query: Query, page: Page, declared: Catalog, trusted: Catalog, now: fl
         if not in_order(sort_values, query.sort):
             broken.add(Claim(query.sort.direction, query.sort.field))
 
+    # Even among what looks like padding: a match whose price we failed to read would look just so.
+    promised = {field.name for field in declared.fields if field.always_present}
+    is_misread = any(promised - row.values.keys() for row in page.rows)
+
     answer = Answer(
         query,
         now,
@@ -44,7 +48,7 @@ def audit(query: Query, page: Page, declared: Catalog, trusted: Catalog, now: fl
         next_cursor=page.cursor,
         unclear_ids=tuple(row.id for row in page.unclear),
         strays=len(listed) - len(rows),
-        flawed=page.flawed or any(claim.kind == "present" for claim in broken),
+        flawed=page.flawed or is_misread,
     )
     return Audit(rows, answer, broken)
 

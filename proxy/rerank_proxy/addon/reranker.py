@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from mitmproxy import connection, ctx, http, tcp
 
 from rerank_proxy.addon import flows
-from rerank_proxy.engine import Engine, Recording, View
+from rerank_proxy.engine import Engine, Recording, View, intent
 from rerank_proxy.engine.faults import log_fault
 from rerank_proxy.fetch import Unreadable
 from rerank_proxy.messages import MAX_BODY_BYTES
@@ -46,18 +46,23 @@ class Reranker:
             return
         request = flow.request
         with _failing_open("Reading a request"):
-            sites = self._engine.sites_searched(request.host, request.port, request.method, request.url)
+            serving = self._engine.sites_at(request.host, request.port)
+            sites = [site for site in serving if site.may_be_search(request.method, request.url)]
             recording = self._engine.recording(request.host, request.port)
             if sites or recording is not None:
                 flow.metadata[_KEY] = _Interest(sites, recording)
                 return
-            self._engine.note_navigation(flows.headers_of(request), None)
+            if serving and intent.is_navigation(headers := flows.headers_of(request)):
+                self._engine.note_navigation(headers, None)
+                flow.metadata[_KEY] = _Interest(serving)
         request.stream = True
 
     def request(self, flow: http.HTTPFlow) -> None:
         interest = flow.metadata.get(_KEY)
-        if interest is None or flow.response or flow.error or flow.request.raw_content is None:
-            flow.metadata.pop(_KEY, None)
+        if interest is None or flow.request.stream:
+            return
+        if flow.response or flow.error:  # another addon has dealt with it
+            del flow.metadata[_KEY]
             return
         with _failing_open("Reading a search"):
             request = flows.request_of(flow.request)
@@ -70,7 +75,8 @@ class Reranker:
         if flow.response is None:
             return
         interest = flow.metadata.get(_KEY)
-        is_wanted = interest is not None and (interest.view or interest.recording is not None)
+        is_error = flow.response.status_code >= 400
+        is_wanted = interest is not None and (interest.view or interest.recording is not None or is_error)
         if not is_wanted or not flows.may_hold_results(flow.response):
             flow.metadata.pop(_KEY, None)
             flow.response.stream = True
@@ -94,6 +100,8 @@ class Reranker:
                 if answer.status_code == 200:
                     flows.forbid_caching(answer)
                     answer.headers["Rerank-View"] = view.id
+            elif answer.status_code >= 400 and intent.is_navigation(flows.headers_of(flow.request)):
+                self._engine.note_error_page(interest.sites, response)
 
     def client_disconnected(self, client: connection.Client) -> None:
         for view, client_id in self._held.items():

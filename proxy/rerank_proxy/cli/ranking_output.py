@@ -41,6 +41,8 @@ def write_json(found: Found, formula: Formula, fields: Sequence[Field]) -> None:
         "requests": found.requests,
         "status": "exact" if found.ranking.exact else "partial",
         "reason": found.reason,
+        "total": found.total,
+        "unranked": found.unranked,
         "doubts": found.doubts,
     }
     if found.stored:
@@ -106,6 +108,8 @@ def _summary(found: Found) -> str:
     else:
         verdict = "No match has a score" if found.total else "Nothing matches"
     lines = [f"{verdict.rstrip('.')}. {counted(found.requests, 'request')}."]
+    if found.unranked:
+        lines.append(f"Left out, for lack of a score: {counted(found.unranked, 'match', 'matches')}.")
     lines += [f"Note that {doubt}." for doubt in found.doubts if doubt not in (found.reason or "")]
     if stored := found.stored:
         lines.append(

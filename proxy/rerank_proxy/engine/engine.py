@@ -15,7 +15,7 @@ from rerank_proxy.engine.services import Services
 from rerank_proxy.engine.site_list import SiteList
 from rerank_proxy.engine.status import ShownRow, State
 from rerank_proxy.engine.view import View
-from rerank_proxy.fetch import Pause, refusal
+from rerank_proxy.fetch import Pause, Refused, refusal
 from rerank_proxy.home import Home
 from rerank_proxy.messages import Headers, Request, Response, header
 from rerank_proxy.sites import ProfileError, Site, Unrecognised
@@ -76,11 +76,10 @@ class Engine:
         ours = {host for site in self.sites().values() if self._is_active(site) for host in site.hosts}
         return ours | self._watched().keys()
 
-    def sites_searched(self, host: str, port: int, method: str, url: str) -> list[Site]:
-        """The sites for which a request may be a search, judged before its body has arrived."""
+    def sites_at(self, host: str, port: int) -> list[Site]:
+        """The sites that are on at a host, the user's own first."""
         serving = (site for site in self.sites().values() if site.serves(host, port))
-        searched = [site for site in serving if site.may_be_search(method, url) and self._is_active(site)]
-        return sorted(searched, key=lambda site: site.bundled)
+        return sorted(filter(self._is_active, serving), key=lambda site: site.bundled)
 
     def _is_active(self, site: Site) -> bool:
         if not self.settings.current.is_on(site.name, site.bundled):
@@ -116,16 +115,25 @@ class Engine:
 
     def _note_failure(self, view: View, response: Response, reason: str, state: State = "site-order") -> None:
         view.state, view.reason = state, reason
-        if 300 <= response.status < 400 or not (refused := refusal(response)):
-            return
-        site = view.request.site.name
+        if not 300 <= response.status < 400 and (refused := refusal(response)):
+            pause = self._keep_away(view.request.site, refused, step_aside=refused.kind != "limit")
+            view.state, view.reason = "paused", str(pause)
+
+    def note_error_page(self, sites: list[Site], response: Response) -> None:
+        """Any page of a site may meet a challenge. A plain refusal there may just be a page that is private."""
+        refused = refusal(response)
+        if refused and (refused.kind == "challenge" or response.status == 429):
+            for site in sites:
+                self._keep_away(site, refused, step_aside=refused.kind == "challenge")
+
+    def _keep_away(self, site: Site, refused: Refused, *, step_aside: bool) -> Pause:
         pause = Pause(time.time() + refused.seconds, str(refused))
-        if refused.suspects_robot:
+        if step_aside:
             why = "the site refused your own request, perhaps because of the proxy, and is now left alone"
             pause = Pause(time.time() + max(refused.seconds, _STEP_ASIDE_SECONDS), why, stepped_aside=True)
-        self.fetcher.pacer.pause(site, pause)
-        view.state, view.reason = "paused", str(pause)
-        log.warning("%s: %s.", site, pause)
+        self.fetcher.pacer.pause(site.name, pause)
+        log.warning("%s: %s.", site.name, pause)
+        return pause
 
     def note_navigation(self, headers: Headers, to: View | None) -> None:
         """A tab is loading a page: work for the page that it came from is no longer awaited."""

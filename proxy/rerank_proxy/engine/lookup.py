@@ -29,6 +29,7 @@ class Found:
     """Why the ranking is not exact."""
     doubts: list[str]
     total: int | None = None
+    unranked: int | None = None
     stored: ScopeSummary | None = None
     """Where the rows came from, if the site was not asked."""
 
@@ -96,7 +97,9 @@ class Lookup:
         finally:
             run.close()
         requests = first.sent + run.allowance.sent
-        return Found(run.standing.ranking, requests, run.reason, run.standing.doubts, results.page.total)
+        standing, total = run.standing, results.page.total
+        unranked = standing.count_unranked(total if results.page.exact_total else None)
+        return Found(standing.ranking, requests, run.reason, standing.doubts, total, unranked)
 
     async def offline(self, scope_id: str | None = None, *, prefer_own: bool = False) -> Found:
         stored = await self.services.work(self._stored_scope, scope_id, prefer_own)

@@ -37,6 +37,12 @@ class Standing:
         """Whether every match that has a score is known."""
         return self.ranking.exact and len(self.ranking.rows) < self.wanted
 
+    def count_unranked(self, exact_total: int | None) -> int | None:
+        """How many matches have no score, where that can be told."""
+        if exact_total is None or not self.is_exhausted:
+            return None
+        return max(0, exact_total - len(self.ranking.rows))
+
 
 class Run:
     def __init__(

@@ -65,9 +65,6 @@ class View:
             reason = "better rows turned up after a page was shown"
         elif pause := self.services.fetcher.pacer.paused(plain.site):
             state, reason = "paused", str(pause)
-        unranked = None
-        if standing.is_exhausted and self.exact_total and self.total is not None:
-            unranked = max(0, self.total - len(standing.ranking.rows))
         rows = pinned.rows if pinned else []
         return msgspec.structs.replace(
             plain,
@@ -75,7 +72,7 @@ class View:
             reason=reason,
             proven=pinned.proven(standing) if pinned else 0,
             shown=len(rows),
-            unranked=unranked,
+            unranked=standing.count_unranked(self.total if self.exact_total else None),
             requests=self._earlier_requests + run.allowance.sent,
             better_rows=better_rows,
             can_continue=state == "partial" and standing.wants_more,

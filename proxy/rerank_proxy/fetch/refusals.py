@@ -4,6 +4,7 @@ import re
 import time
 from datetime import UTC
 from email.utils import parsedate_to_datetime
+from typing import Literal
 
 from rerank_proxy.errors import SiteError
 from rerank_proxy.messages import Response, header
@@ -28,10 +29,11 @@ class Stopped(SiteError):
 
 
 class Refused(SiteError):
-    def __init__(self, reason: str, seconds: float, *, suspects_robot: bool = False) -> None:
+    def __init__(
+        self, reason: str, seconds: float, kind: Literal["limit", "challenge", "ban"] = "limit"
+    ) -> None:
         super().__init__(reason)
-        self.seconds = seconds
-        self.suspects_robot = suspects_robot
+        self.seconds, self.kind = seconds, kind
 
 
 def refusal(response: Response) -> Refused | None:
@@ -42,10 +44,10 @@ def refusal(response: Response) -> Refused | None:
         return Refused("the site asked for fewer requests (429)", seconds)
     is_challenge = any(header(response.headers, name) for name in _CHALLENGE_HEADERS)
     if is_challenge or (len(response.body) < _CHALLENGE_BYTES and _CHALLENGE_WORDS.search(response.body)):
-        return Refused("the site asked for proof of a human", seconds, suspects_robot=True)
+        return Refused("the site asked for proof of a human", seconds, "challenge")
     if response.status in _REFUSING_STATUSES:
         reason = f"the site refused a request ({response.status})"
-        return Refused(reason, seconds, suspects_robot=response.status != 401 and asked is None)
+        return Refused(reason, seconds, "ban" if response.status != 401 and asked is None else "limit")
     if asked:
         return Refused(f"the site asked for a break ({response.status})", asked)
     return None

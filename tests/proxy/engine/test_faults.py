@@ -123,6 +123,18 @@ async def test_a_site_that_refuses_the_users_own_request_is_left_alone(tmp_path,
         assert len(user.shop.requests) == 2
 
 
+@pytest.mark.parametrize(("text", "steps_aside"), [("Solve this captcha", True), ("Staff only", False)])
+async def test_a_challenge_on_any_page_of_the_site_counts(tmp_path, text, steps_aside):
+    async def refuse(request):
+        return html(text, status=403)
+
+    shop = SmallShop()
+    shop.app.router.add_get("/", refuse)
+    async with shopping(tmp_path, shop) as user:
+        assert (await user.get(f"http://{shop.host}/")).text == text
+        assert (user.engine.hosts() == set()) == steps_aside
+
+
 async def test_a_page_that_the_profile_cannot_read_is_untouched(tmp_path):
     async def redesigned(request, before):
         return html("<html><body><ul><li>New look</li></ul></body></html>")
