@@ -5,11 +5,15 @@ import { pagePattern } from "../lib/hosts.js";
 import { route } from "./routing.js";
 
 const CHECK_TIMEOUT_MS = 5000;
+const RECHECK_MS = 3000;
 
-const PAGE_SCRIPTS = ["content/shell.js", "content/scores.js", "content/bar.js"];
+const PAGE_SCRIPTS = ["shell", "locate", "scores", "bar", "guide", "main"].map(
+  (name) => `content/${name}.js`,
+);
 
 /** @type {Promise<unknown>} */
 let queue = Promise.resolve();
+let checkedAt = 0;
 
 /**
  * Runs one at a time, so an older answer never overwrites a newer one.
@@ -31,7 +35,11 @@ async function follow(recheck) {
   const { status, state } = await greet();
   const same =
     before?.status === status && JSON.stringify(sorted(before.state)) === JSON.stringify(sorted(state));
-  if (same && !recheck) return before;
+  // The user may have imported the certificate meanwhile, and nothing tells us.
+  const waiting =
+    state?.names.length !== before?.trusted.length && state && Date.now() > checkedAt + RECHECK_MS;
+  if (same && !recheck && !waiting) return before;
+  checkedAt = Date.now();
 
   const apply = (await currentPairing())?.managed ? async () => null : route;
   const earlier = before?.trusted ?? [];

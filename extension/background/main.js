@@ -3,7 +3,7 @@
 import { call } from "../lib/api.js";
 import { messageOf } from "../lib/messages.js";
 import { sync } from "./link.js";
-import { act, barModel, barStyle, showBadge } from "./pages.js";
+import { act, barStyle, pageStatus, showBadge, teach } from "./pages.js";
 import { listenForRequests } from "./routing.js";
 
 /** @type {Record<string, (message: any) => Promise<unknown>>} What the popup and the options page may ask. */
@@ -11,18 +11,32 @@ const FROM_EXTENSION = {
   sync: ({ recheck }) => follow(recheck),
   async change({ site, changes, tabId }) {
     await call("PATCH", `/api/sites/${encodeURIComponent(site)}`, changes);
-    await follow();
-    // The browser may hold a copy from before the site was turned on.
-    if (tabId) await chrome.tabs.reload(tabId, { bypassCache: true });
+    await followAndReload(tabId);
+  },
+  async lesson({ action, url, hosts, tabId }) {
+    await call("POST", `/api/lesson/${action}`, { url, hosts });
+    await followAndReload(tabId);
   },
 };
 
 /** @type {Record<string, (page: import("./pages.js").Page, message: any) => Promise<unknown>>} */
 const FROM_PAGE = {
   style: barStyle,
-  status: (page, { view }) => barModel(page, view),
+  status: (page, { view }) => pageStatus(page, view),
   act: (page, { view, action }) => act(page, view, action),
+  teach: (page, { action, details }) => teach(page, action, details),
+  async repair({ url }) {
+    await call("POST", "/api/lesson/start", { url });
+    await follow();
+  },
 };
+
+/** @param {number | undefined} tabId */
+async function followAndReload(tabId) {
+  await follow();
+  // The browser may hold a copy from before the site was turned on.
+  if (tabId) await chrome.tabs.reload(tabId, { bypassCache: true });
+}
 
 /** @param {boolean} [recheck] */
 async function follow(recheck) {
@@ -67,6 +81,7 @@ chrome.permissions.onRemoved.addListener(() => follow(true));
 chrome.alarms.create("sync", { periodInMinutes: 0.5 });
 chrome.alarms.onAlarm.addListener(() => follow());
 chrome.tabs.onUpdated.addListener((_id, { status }) => status === "loading" && follow());
+chrome.tabs.onActivated.addListener(() => follow());
 chrome.windows.onFocusChanged.addListener(() => follow());
 chrome.runtime.onStartup.addListener(() => follow());
 

@@ -6,20 +6,56 @@ import { scoreText, summarise, valuesText } from "../lib/words.js";
 /** @type {Record<Tone, string>} */
 const BADGE_COLOURS = { good: "#14743c", warn: "#8f4e00", busy: "#4f46e5", quiet: "#5d5c70" };
 
+/** A page may carry a lesson on, but never choose which hosts are watched. */
+const LESSON_ACTIONS = ["rename", "remove", "add", "finish", "end"];
+
+/** @type {Parameters<typeof showBadge>[1]} */
+const LEARNING = {
+  tone: "busy",
+  badge: "+",
+  headline: "learning this site",
+  detail: "Follow the guide in the page.",
+};
+
 /** @typedef {{tabId: number, url: string}} Page */
+
+/**
+ * @param {Page} page
+ * @param {string | null} view
+ * @returns {Promise<PageStatus>}
+ */
+export async function pageStatus(page, view) {
+  const lesson = await call("POST", "/api/lesson", { url: page.url }).catch(() => null);
+  if (lesson) await showBadge(page.tabId, LEARNING);
+  return { lesson, model: lesson ? null : await barModel(page, view) };
+}
+
+/**
+ * @param {Page} page
+ * @param {string} action
+ * @param {object} [details]
+ */
+export async function teach({ url }, action, details) {
+  if (!LESSON_ACTIONS.includes(action)) throw new Error("A page may not do that.");
+  await call("POST", `/api/lesson/${action}`, { ...details, url });
+}
 
 /**
  * @param {Page} page
  * @param {string | null} id The view that the page says it is.
  * @returns {Promise<BarModel | null>}
  */
-export async function barModel({ tabId, url }, id) {
+async function barModel({ tabId, url }, id) {
   /** @type {View | null} */
   const view = await call("POST", "/api/view", { url, view: id }).catch(() => null);
   const summary = view && summarise(view);
   await showBadge(tabId, summary);
   if (!view || !summary) return null;
-  const rows = view.rows.map((row) => ({ ...row, score: scoreText(row.score), values: valuesText(row) }));
+  const rows = view.rows.map((row) => ({
+    ...row,
+    scoreText: scoreText(row.score),
+    valuesText: valuesText(row),
+  }));
   return { ...summary, view: view.id, rows };
 }
 
@@ -34,7 +70,7 @@ export async function act({ url }, view, action) {
 
 /** A page's script cannot read the extension's files unless every site could. */
 export async function barStyle() {
-  const sheets = ["lib/theme.css", "content/bar.css"].map(async (path) =>
+  const sheets = ["lib/theme.css", "content/bar.css", "content/guide.css"].map(async (path) =>
     (await fetch(chrome.runtime.getURL(path))).text(),
   );
   return (await Promise.all(sheets)).join("\n");

@@ -1,8 +1,6 @@
 // The bar at the foot of a results page. It never moves a row: a new order comes only by reloading.
 /* global ask, make, pressable, openShell, Scores */
-
-const POLL_MS = 500;
-const SETTLE_MS = 250;
+/* exported Bar */
 
 class Bar {
   #scores = new Scores();
@@ -18,12 +16,11 @@ class Bar {
   #model = null;
   /** @type {Promise<ShadowRoot> | undefined} */
   #shell;
-  /** @type {string | null} The view that the page came with. A framework may clear its notice away. */
-  #served = null;
-  #timer = 0;
-  #asked = 0;
+  #refresh;
 
-  constructor() {
+  /** @param {() => void} refresh Asks how the page stands now. */
+  constructor(refresh) {
+    this.#refresh = refresh;
     const words = make("div", "words", this.#headline, this.#detail);
     words.setAttribute("role", "status");
     this.#mark.setAttribute("aria-hidden", "true");
@@ -38,44 +35,9 @@ class Bar {
     this.#fold(false);
   }
 
-  start() {
-    chrome.runtime.onMessage.addListener(({ type }, _sender, respond) => {
-      if (type === "which-view") respond(this.#served);
-    });
-    this.refreshSoon(0);
-    document.addEventListener("visibilitychange", () => this.refreshSoon(0));
-    addEventListener("pageshow", (event) => event.persisted && this.refreshSoon(0));
-    addEventListener("pagehide", () => this.#leave());
-    // A single-page app gets new results without loading a page.
-    new PerformanceObserver((list) => {
-      const entries = /** @type {PerformanceResourceTiming[]} */ (list.getEntries());
-      const fetched = entries.some(({ initiatorType }) => /fetch|xmlhttprequest/.test(initiatorType));
-      if (fetched) this.refreshSoon(SETTLE_MS);
-    }).observe({ type: "resource" });
-  }
-
-  /** @param {number} delay */
-  refreshSoon(delay) {
-    if (this.#timer) return;
-    this.#timer = setTimeout(() => {
-      this.#timer = 0;
-      // Fails only once the extension has been removed or updated.
-      this.#refresh().catch(() => this.#panel.remove());
-    }, delay);
-  }
-
-  async #refresh() {
-    const turn = ++this.#asked;
-    const notice = document.querySelector("[data-rerank-view]");
-    this.#served = notice?.getAttribute("data-rerank-view") ?? this.#served;
-    const model = await ask("status", { view: this.#served });
-    if (turn !== this.#asked) return;
-    if (model?.tone === "busy") this.refreshSoon(document.hidden ? 4 * POLL_MS : POLL_MS);
-    if (JSON.stringify(model) !== JSON.stringify(this.#model)) await this.#show(model);
-  }
-
   /** @param {BarModel | null} model */
-  async #show(model) {
+  async show(model) {
+    if (JSON.stringify(model) === JSON.stringify(this.#model)) return;
     const sameOffers = JSON.stringify(model?.offers) === JSON.stringify(this.#model?.offers);
     this.#model = model;
     this.#panel.hidden = !model;
@@ -98,7 +60,7 @@ class Bar {
     return pressable(label, primary ? "primary" : "", async () => {
       try {
         await ask(action === "repair" ? "repair" : "act", { view: this.#model?.view, action });
-        if (action === "continue") return this.refreshSoon(0);
+        if (action === "continue") return this.#refresh();
         this.#model = null; // reloading is not leaving
         location.reload();
       } catch (error) {
@@ -107,7 +69,7 @@ class Bar {
     });
   }
 
-  #leave() {
+  leave() {
     if (this.#model?.tone === "busy") ask("act", { view: this.#model.view, action: "leave" }).catch(() => {});
   }
 
@@ -130,5 +92,3 @@ class Bar {
     this.#foldButton.setAttribute("aria-expanded", String(!folded));
   }
 }
-
-if (document.body) new Bar().start();

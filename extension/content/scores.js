@@ -1,4 +1,4 @@
-/* global make, Overlays */
+/* global make, Overlays, locateRows */
 /* exported Scores */
 
 /** Each row's score and the values behind it: on the row where it can be found, or else in a list. */
@@ -20,12 +20,13 @@ class Scores {
         row,
       ]),
     );
+    const drawn = locateRows(rows.filter(({ id }) => !marked.has(id)));
     /** @type {[HTMLElement, Element][]} */
     const pairs = [];
     const unplaced = [];
     for (const row of rows) {
-      const score = make("span", "score", make("b", "", row.score), ` ${row.values}`);
-      const target = marked.get(row.id);
+      const score = make("span", "score", make("b", "", row.scoreText), ` ${row.valuesText}`);
+      const target = marked.get(row.id) ?? drawn.get(row)?.node;
       if (target) pairs.push([make("div", "over", score), target]);
       else unplaced.push(make("li", "", make("span", "one-line", row.title || row.id), score));
     }

@@ -96,6 +96,24 @@ interface Preview {
   error: { message: string; position: number } | null;
 }
 
+interface LessonDraft {
+  examples: { range: boolean; sort: boolean; page: boolean };
+  fields: string[];
+  rows: (Omit<Row, "score"> & { texts: Record<string, string> })[];
+  rows_selector: string | null;
+  value_selectors: Record<string, string>;
+}
+
+/** A site that is being learnt. */
+interface Lesson {
+  name: string;
+  stage: "watching" | "testing" | "done";
+  busy: boolean;
+  requests: number;
+  notes: string[];
+  draft: LessonDraft | null;
+}
+
 type Limit = "per_second" | "burst" | "parallel" | "budget" | "per_day" | "freshness_minutes";
 
 type SiteChanges = { enabled?: boolean; formula?: string | null } & Partial<Record<Limit, number | null>>;
@@ -153,5 +171,10 @@ interface Summary {
 /** All that the bar in a page shows. */
 interface BarModel extends Summary {
   view: string;
-  rows: { id: string; link: string; title: string; score: string; values: string }[];
+  rows: (Row & { scoreText: string; valuesText: string })[];
+}
+
+interface PageStatus {
+  model: BarModel | null;
+  lesson: Lesson | null;
 }

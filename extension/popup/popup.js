@@ -4,6 +4,7 @@ import { call, currentPairing } from "../lib/api.js";
 import { button, byId, element } from "../lib/dom.js";
 import { ask, messageOf } from "../lib/messages.js";
 import { notRunning, pairingForm, plainState } from "../lib/setup.js";
+import { fetchedHosts, learningSite, unknownSite } from "./add-site.js";
 import { findObstacle } from "./obstacles.js";
 import { SitePanel } from "./site-panel.js";
 
@@ -41,15 +42,15 @@ async function refresh() {
   const { url = "" } = await chrome.tabs.get(tabId);
   if (!/^https?:/.test(url)) return show("no-page", noPage);
   const page = { url, view: await chrome.tabs.sendMessage(tabId, { type: "which-view" }).catch(() => null) };
-  /** @type {{site: Site | null, view: View | null}} */
-  const { site, view } = await call("POST", "/api/page", page);
-  if (!site) return show("unknown", unknownSite);
-
+  /** @type {{site: Site | null, view: View | null, watched: string[]}} */
+  const { site, view, watched } = await call("POST", "/api/page", page);
+  const needed = watched.length ? { hosts: watched, page_hosts: watched } : site?.on && site;
   const managed = Boolean((await currentPairing())?.managed);
-  const obstacle = site.on ? await findObstacle(site, new URL(url), link, managed) : null;
+  const obstacle = needed ? await findObstacle(needed, new URL(url), link, managed) : null;
   if (mine !== turn || working) return;
-  if (blocked && !obstacle && site.on) chrome.tabs.reload(tabId, { bypassCache: true });
+  if (blocked && needed && !obstacle) chrome.tabs.reload(tabId, { bypassCache: true });
   blocked = obstacle !== null;
+  if (watched.length || !site) return showLesson(new URL(url), watched, obstacle);
   const fields = site.fields.map(({ name }) => name);
   show(`site ${site.name} ${fields}`, () => openPanel(site, page), site.title);
   panel?.update(site, view, page, obstacle);
@@ -87,8 +88,20 @@ function noPage() {
   );
 }
 
-function unknownSite() {
-  return plainState("Rerank does not know this site yet");
+/**
+ * @param {URL} page
+ * @param {string[]} watched Empty until a lesson has begun.
+ * @param {import("./obstacles.js").Obstacle | null} obstacle
+ */
+async function showLesson(page, watched, obstacle) {
+  const key = `lesson ${watched} ${obstacle?.key}`;
+  if (key === screen) return;
+  const others = (await fetchedHosts(tabId, page)).filter((host) => !watched.includes(host));
+  /** @type {(action: string, hosts?: string[]) => unknown} */
+  const send = (action, hosts) => attempt(() => ask("lesson", { action, hosts, url: page.href, tabId }));
+  const start = (/** @type {string[]} */ hosts) => send("start", hosts);
+  const learning = () => learningSite(page, others, start, () => send("end"), obstacle?.build());
+  show(key, watched.length ? learning : () => unknownSite(page, others, start), page.hostname);
 }
 
 async function poll() {

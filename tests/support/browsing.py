@@ -26,7 +26,7 @@ class World:
         self.folder = folder
         self.home = Home(folder / "home")
         self.settings = SettingsFile(self.home)
-        self.certificate = SiteCertificate(folder / "public", "shop.test", "bank.test")
+        self.certificate = SiteCertificate(folder / "public", "shop.test", "api.shop.test", "bank.test")
         self.ports = Ports(0, 0)
         self.searches = []
         self.intercept = None

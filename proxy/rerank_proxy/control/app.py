@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator
 
 from aiohttp import web
 
-from rerank_proxy.control import page_routes, settings_routes
+from rerank_proxy.control import lesson_routes, page_routes, settings_routes
 from rerank_proxy.control.access import Access, Ports
 from rerank_proxy.control.cache import add_cache_routes
 from rerank_proxy.control.context import ENGINE
@@ -17,7 +17,14 @@ from rerank_proxy.engine import Engine
 def control_app(engine: Engine, proxy_port: int) -> web.Application:
     app = guarded_app(Access(engine.home).token())
     app[ENGINE] = engine
-    app.add_routes([*LinkRoutes(proxy_port).table(), *page_routes.routes, *settings_routes.routes])
+    app.cleanup_ctx.append(lesson_routes.keep_lessons)
+    for routes in (
+        LinkRoutes(proxy_port).table(),
+        page_routes.routes,
+        lesson_routes.routes,
+        settings_routes.routes,
+    ):
+        app.add_routes(routes)
     add_cache_routes(app, engine.store, engine.settings)
     return app
 

@@ -10,6 +10,7 @@ from aiohttp import web
 from rerank_proxy.control.access import Access
 from rerank_proxy.control.context import ENGINE, is_on
 from rerank_proxy.control.guard import cache_link, reply
+from rerank_proxy.control.lesson_routes import current_lessons
 from rerank_proxy.control.system_proxy import has_system_proxy
 from rerank_proxy.tls import Authority, certifiable_names
 
@@ -42,14 +43,16 @@ class LinkRoutes:
     async def _state(self, request: web.Request) -> web.Response:
         engine = request.app[ENGINE]
         authority, names = Authority(engine.home), certifiable_names(engine.hosts())
-        sites_on = [site for site in engine.sites().values() if is_on(engine, site)]
+        page_hosts = {
+            host for site in engine.sites().values() if is_on(engine, site) for host in site.page_hosts
+        }
         authority.cover(names)  # the caller may be about to import it
         return reply(
             {
                 "run": self._run,
                 "port": self._proxy_port,
                 "hosts": sorted(engine.hosts()),
-                "page_hosts": sorted({host for site in sites_on for host in site.page_hosts}),
+                "page_hosts": sorted(page_hosts | current_lessons(request.app).keys()),
                 "names": sorted(names),
                 "confirmed": sorted(names & authority.confirmed()),
                 "certificate": str(authority.certificate_path),

@@ -9,6 +9,7 @@ from rerank_core.fields import Field
 from rerank_core.formula import Formula, FormulaError
 from rerank_proxy.control.context import ENGINE, AboutPage, find_site, find_view, is_on, read_body
 from rerank_proxy.control.guard import reply
+from rerank_proxy.control.lesson_routes import lesson_at
 from rerank_proxy.engine import Engine, ShownRow, View
 from rerank_proxy.sites import Site
 
@@ -32,9 +33,13 @@ class _Draft(AboutPage):
 @routes.post("/api/page")
 async def page(request: web.Request) -> web.Response:
     engine, about = request.app[ENGINE], await read_body(request, AboutPage)
-    site, view = find_site(engine, about), find_view(engine, about)
+    site, view, lesson = find_site(engine, about), find_view(engine, about), lesson_at(request, about)
     return reply(
-        {"site": site and await _site_record(engine, site, view), "view": _view_record(engine, view)}
+        {
+            "site": site and await _site_record(engine, site, view),
+            "view": _view_record(engine, view),
+            "watched": sorted(lesson.hosts) if lesson and lesson.stage != "done" else [],
+        }
     )
 
 

@@ -47,7 +47,7 @@ async def test_a_saved_ranking_is_offered_wherever_its_fields_are(world):
         settings.rankings |= {"Cheap": "price", "Near": "distance"}
     site = (await call(world, "POST", "/page", url=world.url()))["site"]
     assert [ranking["name"] for ranking in site["rankings"] if ranking["saved"]] == ["Cheap"]
-    assert await call(world, "POST", "/page", url=world.url(host="bank.test")) == {"site": None, "view": None}
+    assert (await call(world, "POST", "/page", url=world.url(host="bank.test")))["site"] is None
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,247 @@
+// The card that guides a person while Rerank learns a site. It is in the page, since a popup closes at a click.
+/* global ask, make, pressable, openShell, Overlays, locateRows, numberAt */
+/* exported Guide */
+
+const EXAMPLE_VALUES = 3;
+
+class Guide {
+  #highlights = new Overlays();
+  #body = make("div", "guide-body");
+  #problem = make("p", "error");
+  #card = make("section", "guide", this.#body, this.#problem);
+  /** @type {Promise<ShadowRoot> | undefined} */
+  #shell;
+  /** @type {Lesson | null} */
+  #lesson = null;
+  #shown = "";
+  #picking = false;
+  #refresh;
+
+  /** @param {() => void} refresh Asks how the lesson stands now. */
+  constructor(refresh) {
+    this.#refresh = refresh;
+    this.#card.setAttribute("aria-label", "Teach Rerank this site");
+    this.#problem.setAttribute("role", "alert");
+    // A site's shortcuts would take letters that are typed here.
+    for (const type of ["keydown", "keyup", "keypress"]) {
+      this.#card.addEventListener(type, (event) => event.stopPropagation());
+    }
+    addEventListener("click", (event) => this.#pick(event), { capture: true });
+  }
+
+  /** @param {Lesson | null} lesson */
+  async show(lesson) {
+    this.#lesson = lesson;
+    this.#card.hidden = !lesson;
+    if (!lesson && !this.#shell) return;
+    this.#shell ??= openShell("rerank-guide");
+    const root = await this.#shell;
+    if (!this.#card.isConnected) root.append(this.#highlights.layer, this.#card);
+    this.#highlight(this.#lesson?.draft ?? null);
+    this.#draw();
+  }
+
+  /** Only when something that is shown has changed, since it takes the focus from a name being typed. */
+  #draw() {
+    const lesson = this.#lesson;
+    if (!lesson) return;
+    const { stage, notes, draft, requests } = lesson;
+    const state = JSON.stringify([stage, notes, requests, draft?.examples, draft?.fields, this.#picking]);
+    if (state === this.#shown) return;
+    this.#shown = state;
+    const parts = { watching: this.#watching, testing: this.#testing, done: this.#done }[stage].call(
+      this,
+      lesson,
+    );
+    this.#body.replaceChildren(...parts);
+  }
+
+  /** @param {Lesson} lesson */
+  #watching({ draft, notes }) {
+    const ready = Boolean(draft?.examples.range);
+    const steps = make(
+      "ol",
+      "steps",
+      step(Boolean(draft), "Search", "for something with many results."),
+      step(ready, "Set a range,", "such as a lowest and a highest price."),
+      step(Boolean(draft?.examples.sort), "Sort", "the results, if the site can."),
+    );
+    steps.setAttribute("aria-live", "polite");
+    const finish = pressable("Finish", "primary", () => this.#send("finish"));
+    finish.disabled = !ready;
+    return [
+      make("h2", "", "Show Rerank this site"),
+      steps,
+      ...(draft && ready ? this.#fields(draft) : []),
+      // Until there is a list, the first step says all that a note would.
+      ...(draft ? notes.map((note) => make("p", "note", note)) : []),
+      make(
+        "div",
+        "buttons",
+        pressable("Cancel", "", () => this.#close()),
+        finish,
+      ),
+    ];
+  }
+
+  /** @param {Lesson} lesson */
+  #testing({ requests }) {
+    const progress = make(
+      "p",
+      "quiet",
+      `Testing each guess on the site: ${requests} of 25 requests at most.`,
+    );
+    return [
+      make("h2", "", make("span", "mark busy"), "Nearly there"),
+      progress,
+      make(
+        "div",
+        "buttons",
+        pressable("Cancel", "", () => this.#close()),
+      ),
+    ];
+  }
+
+  /** @param {Lesson} lesson */
+  #done({ name, notes }) {
+    return [
+      make("h2", "", make("span", "mark good"), `Rerank knows ${name}`),
+      make("p", "", "It is turned on. Choose or change its ranking from Rerank’s toolbar button."),
+      ...notes.map((note) => make("p", "quiet", note)),
+      make(
+        "div",
+        "buttons",
+        pressable("Done", "primary", () => this.#close()),
+      ),
+    ];
+  }
+
+  /** @param {LessonDraft} draft */
+  #fields(draft) {
+    const pick = pressable(this.#picking ? "Stop picking" : "Add a value that it missed", "", () => {
+      this.#picking = !this.#picking;
+      this.#draw();
+      /** @type {HTMLElement | null} */ (this.#body.querySelector(".typed"))?.focus();
+    });
+    const typed = textBox("Or type a value as a row shows it", "", (text) => this.#add(text));
+    typed.classList.add("typed");
+    typed.placeholder = "Click a number in a row, or type it here";
+    return [
+      make("h3", "", "Values to rank by"),
+      make("ul", "fields", ...draft.fields.map((name) => this.#field(name, draft))),
+      ...(this.#picking ? [typed, pick] : [pick]),
+    ];
+  }
+
+  /**
+   * @param {string} name
+   * @param {LessonDraft} draft
+   */
+  #field(name, { rows }) {
+    const examples = rows.flatMap(({ texts }) => texts[name] ?? []).slice(0, EXAMPLE_VALUES);
+    const rename = (/** @type {string} */ to) =>
+      this.#send("rename", { name, to: to.trim().replace(/\s+/g, "_") });
+    const remove = pressable("✕", "bare", () => this.#send("remove", { name }));
+    remove.setAttribute("aria-label", `Remove ${name}`);
+    const shown = make("span", "quiet one-line", examples.join(" · "));
+    return make("li", "", textBox(`Name of ${name}`, name, rename), shown, remove);
+  }
+
+  /** @param {MouseEvent} event */
+  #pick(event) {
+    const { target } = event;
+    if (!this.#picking || !event.isTrusted || !(target instanceof Element) || target.matches("rerank-guide"))
+      return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    this.#add((numberAt(event.clientX, event.clientY) ?? target).textContent?.trim().slice(0, 500) ?? "");
+  }
+
+  /** @param {string} text */
+  async #add(text) {
+    if (await this.#send("add", { text })) this.#picking = false;
+  }
+
+  async #close() {
+    this.#picking = false;
+    if (await this.#send("end")) location.reload();
+  }
+
+  /**
+   * @param {string} action
+   * @param {object} [details]
+   */
+  async #send(action, details) {
+    try {
+      await ask("teach", { action, details });
+      this.#problem.replaceChildren();
+      this.#refresh();
+      return true;
+    } catch (error) {
+      this.#problem.textContent = /** @type {Error} */ (error).message;
+      return false;
+    }
+  }
+
+  /** @param {LessonDraft | null} draft */
+  #highlight(draft) {
+    /** @type {[HTMLElement, Element][]} */
+    const pairs = [];
+    for (const { node, cells } of draft ? rowsInPage(draft) : []) {
+      pairs.push([make("div", "over found-row"), node]);
+      for (const [name, cell] of cells) {
+        const box = make("div", "over found-value");
+        if (pairs.length <= cells.size) box.append(make("span", "", name)); // named in the first row only
+        pairs.push([box, cell]);
+      }
+    }
+    this.#highlights.show(pairs);
+  }
+}
+
+/**
+ * @param {LessonDraft} draft
+ * @returns {Located[]}
+ */
+function rowsInPage({ rows, rows_selector, value_selectors }) {
+  const selectors = Object.entries(value_selectors);
+  try {
+    if (rows_selector && selectors.length) {
+      return [...document.querySelectorAll(rows_selector)].map((node) => {
+        const cells = selectors.map(([name, selector]) => [name, node.querySelector(selector)]);
+        return {
+          node,
+          cells: new Map(/** @type {[string, Element][]} */ (cells.filter(([, cell]) => cell))),
+        };
+      });
+    }
+  } catch {
+    // The proxy's parser knows a few selectors that browsers do not.
+  }
+  const top = (/** @type {Located} */ { node }) => node.getBoundingClientRect().top;
+  return [...locateRows(rows).values()].sort((one, other) => top(one) - top(other));
+}
+
+/**
+ * @param {boolean} done
+ * @param {string} action
+ * @param {string} rest
+ */
+function step(done, action, rest) {
+  const mark = make("span", done ? "mark good" : "mark to-do");
+  mark.setAttribute("role", "img");
+  mark.setAttribute("aria-label", done ? "Done" : "To do");
+  return make("li", "", mark, make("span", done ? "quiet" : "", make("strong", "", action), ` ${rest}`));
+}
+
+/**
+ * @param {string} label
+ * @param {string} value
+ * @param {(text: string) => unknown} changed
+ */
+function textBox(label, value, changed) {
+  const input = Object.assign(make("input", ""), { type: "text", value, spellcheck: false });
+  input.setAttribute("aria-label", label);
+  input.addEventListener("change", (event) => event.isTrusted && changed(input.value));
+  return input;
+}

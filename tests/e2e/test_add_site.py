@@ -1,0 +1,163 @@
+"""From a site that Rerank has never seen to a reranked page, with only the popup and the guide."""
+
+import pytest
+from aiohttp import web
+from playwright.async_api import expect
+
+from rerank_proxy.demo.stock import load_stock
+from tests.support.browsing import PAGE_SIZE, World, best_scores, scores_of, until
+from tests.support.chromium import own_browser, serious_violations
+from tests.support.https import resolve_test_names, serving
+
+APP = """<!doctype html><html lang=en><title>App</title><h1>Diamonds</h1>
+<form><input name=price_min aria-label=Lowest><input name=price_max aria-label=Highest><button>Go</button></form>
+<ol class=results></ol>
+<script>
+const form = document.forms[0];
+async function search() {
+  const filters = new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
+  const { items } = await (await fetch(`https://api.shop.test:${location.port}/search?${filters}`)).json();
+  document.querySelector("ol").innerHTML = items.map((item) =>
+    `<li data-id=${item.id}><b>$${item.price.toLocaleString("en")}</b> <i>${item.carat} ct</i></li>`).join("");
+}
+form.onsubmit = () => (search(), false);
+search();
+</script>"""
+
+
+@pytest.fixture
+async def world(tmp_path, monkeypatch):
+    resolve_test_names(monkeypatch)
+    async with World.open(tmp_path) as world:
+        with world.settings.editing() as settings:
+            settings.site("shop.test").per_second, settings.site("shop.test").budget = 200, 200
+        yield world
+
+
+def guide_in(tab):
+    return tab.get_by_role("region", name="Teach Rerank")
+
+
+async def expect_steps_done(tab, count):
+    await expect(guide_in(tab).get_by_role("img", name="Done")).to_have_count(count)
+
+
+async def show_a_range_and_a_sort(browser):
+    tab = browser.tab
+    await expect_steps_done(tab, 1)
+    await tab.get_by_label("Price, $, min").fill("2000")
+    await tab.get_by_label("Price, $, max").fill("3000")
+    await tab.get_by_label("Price, $, max").press("Enter")
+    await expect_steps_done(tab, 2)
+    await tab.get_by_role("link", name="Lowest price").click()
+    await expect_steps_done(tab, 3)
+
+
+async def finish(browser):
+    guide = guide_in(browser.tab)
+    await guide.get_by_role("button", name="Finish").click()
+    await expect(guide).to_contain_text("Rerank knows")
+    async with browser.loading():
+        await guide.get_by_role("button", name="Done").click()
+
+
+async def rank_by(browser, formula):
+    popup = await browser.popup()
+    await popup.get_by_role("tab", name="Formula").click()
+    await popup.get_by_role("combobox", name="Formula").fill(formula)
+    async with browser.loading():
+        await popup.get_by_role("button", name="Apply").click()
+    await expect(browser.bar).to_contain_text(f"{formula}24 rows proven")
+
+
+async def test_an_unknown_site_is_learnt_corrected_and_reranked(world):
+    world.profile_path.unlink()
+    async with own_browser(world) as browser:
+        tab, guide = browser.tab, guide_in(browser.tab)
+        await tab.goto(world.url())
+        popup = await browser.popup()
+        await popup.get_by_role("button", name="Add this site").click()
+        await expect(popup.get_by_text("Follow the guide")).to_be_visible()
+        assert world.proxy.engine.hosts() == {"shop.test"}
+        assert await serious_violations(popup) == []
+        await popup.close()
+
+        await show_a_range_and_a_sort(browser)
+        await expect(tab.locator(".found-row")).to_have_count(PAGE_SIZE)
+        await guide.get_by_label("Name of carat").fill("weight")
+        await guide.get_by_label("Name of carat").press("Enter")
+        await expect(guide.get_by_label("Name of weight")).to_be_visible()
+        await guide.get_by_role("button", name="Remove depth").click()
+        await expect(guide.get_by_label("Name of depth")).to_be_hidden()
+        await guide.get_by_role("button", name="Add a value").click()
+        await tab.locator("ol.results .depth").first.click(force=True)  # the card's link lies over it
+        await expect(guide.get_by_label("Name of value_1")).to_be_visible()
+        assert await serious_violations(tab, "rerank-guide") == []
+
+        before = len(world.searches)
+        await finish(browser)
+        assert 1 < len(world.searches) - before <= 25 + 1  # and the page's own reload
+        fields = {field.name for field in world.proxy.engine.sites()["shop.test"].fields}
+        assert fields >= {"price", "weight", "value_1"} and not fields & {"carat", "depth"}
+        assert world.proxy.engine.hosts() == {f"shop.test:{world.shop_port}"}
+
+        await tab.goto(world.url())
+        await rank_by(browser, "price / weight")
+        assert scores_of(await browser.ids(), "price / carat") == best_scores("price / carat")
+
+
+async def test_a_profile_that_stops_matching_is_repaired_from_the_bar(world):
+    async def redesigned(request, handler):
+        response = await handler(request)
+        response.text = response.text.replace('<ol class="results">', '<ol class="stones">')
+        return response
+
+    world.intercept = redesigned
+    world.choose(enabled=True, formula="price / carat")
+    old = world.profile_path.read_text()
+    async with own_browser(world) as browser:
+        await until(browser.link)
+        await browser.tab.goto(world.url())
+        await browser.bar.get_by_role("button", name="Learn it again").click()
+        await show_a_range_and_a_sort(browser)
+        await finish(browser)
+
+        await browser.tab.goto(world.url())
+        await expect(browser.bar).to_contain_text("Most carat for the money24 rows proven")
+        assert scores_of(await browser.ids(), "price / carat") == best_scores("price / carat")
+    assert [path.read_text() for path in world.home.sites.glob("*.old-*")] == [old]
+
+
+async def test_an_app_whose_results_come_from_another_host(world):
+    async def page(request):
+        return web.Response(text=APP, content_type="text/html")
+
+    async def search(request):
+        matches = load_stock().search({"cut": "Ideal", **request.query})
+        items = [{"id": each.id, "price": each.price, "carat": each.carat} for each in matches.shown]
+        return web.json_response(
+            {"total": matches.total, "items": items}, headers={"Access-Control-Allow-Origin": "*"}
+        )
+
+    app = web.Application()
+    app.add_routes([web.get("/", page), web.get("/search", search)])
+    async with serving(app, world.certificate) as port, own_browser(world) as browser:
+        tab = browser.tab
+        await tab.goto(f"https://shop.test:{port}/")
+        await expect(tab.locator("li")).to_have_count(PAGE_SIZE)
+        popup = await browser.popup()
+        await expect(popup.get_by_label("api.shop.test")).to_be_checked()
+        await popup.get_by_role("button", name="Add this site").click()
+        await expect_steps_done(tab, 1)
+        await popup.close()
+        await tab.get_by_label("Lowest").fill("2000")
+        await tab.get_by_label("Highest").fill("3000")
+        await tab.get_by_role("button", name="Go").click()
+        await expect_steps_done(tab, 2)
+        await expect(tab.locator(".found-row")).to_have_count(PAGE_SIZE)
+        await finish(browser)
+
+        await rank_by(browser, "-price")
+        assert scores_of(await browser.ids(), "-price") == best_scores("-price")
+        await browser.bar.get_by_role("button", name="Scores").click()
+        await expect(tab.locator("rerank-bar .score")).to_have_count(PAGE_SIZE)
