@@ -120,7 +120,7 @@ class Engine:
             view.state, view.reason = "paused", str(pause)
 
     def note_error_page(self, sites: list[Site], response: Response) -> None:
-        """Any page of a site may meet a challenge. A plain refusal there may just be a page that is private."""
+        """Any page of a site may meet a challenge. A plain refusal may only mean that a page is private."""
         refused = refusal(response)
         if refused and (refused.kind == "challenge" or response.status == 429):
             for site in sites:
