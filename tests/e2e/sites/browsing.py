@@ -17,7 +17,7 @@ from rerank_proxy.sites.probes import probe
 from tests.support.servers import diamonds
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "profiles"
-PATIENCE = 120
+PATIENCE = 60
 """Seconds. Nothing waits this long unless the machine is very busy or the test is failing."""
 
 
