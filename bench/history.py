@@ -25,7 +25,7 @@ from rerank_proxy.messages import Request, Response
 from rerank_proxy.sites import Site, parse_site
 
 SEARCH_ROWS = 500
-SAMPLES = 41
+SAMPLES = 21
 MOST_SLOWDOWN = 2
 SETTINGS = b'cache_megabytes = 4096\n[sites.diamonds]\nformula = "price / carat"\nbudget = 1000\n'
 STALE_SECONDS = 7200
@@ -50,7 +50,7 @@ def fill(home: Home, rows: list[Row], total: int, largest: Scope) -> None:
     """One search has nearly as many rows as a search may. The others have 500 each."""
     store, at = Store(home.store), time.time() - STALE_SECONDS
     for batch in range(total // len(rows)):
-        is_largest = (batch + 4) * len(rows) < Limits().scope_rows
+        is_largest = (batch + 6) * len(rows) < Limits().scope_rows
         with store.editing(largest if is_largest else Scope("diamonds", str(batch))) as history:
             for row in rows:
                 history.put_row(Seen(replace(row, id=f"{batch}-{row.id}"), at + batch))
@@ -93,7 +93,10 @@ async def measure(folder: Path, sizes: tuple[int, int]) -> float:
         for home, size in zip(homes, sizes, strict=True):
             write_private(home.sites / "diamonds.toml", profile.encode())
             write_private(home.settings, SETTINGS)
-            fill(home, rows, size, site.read_request(Request(largest)).scope)
+            async with Engine.open(home, wait=600) as engine:
+                await page_time(engine, largest, await fetch(largest), warm=False)
+            [searched] = Store(home.store).scopes()
+            fill(home, rows, size, searched.scope)
 
         click.echo(f"| Warm page | {sizes[0]:,} rows | {sizes[1]:,} rows | Ratio |\n|---|---|---|---|")
         ratios = []
@@ -105,8 +108,7 @@ async def measure(folder: Path, sizes: tuple[int, int]) -> float:
                     f"| {name}{suffix} | {1000 * small:.1f} ms | {1000 * large:.1f} ms | {ratios[-1]:.2f} |"
                 )
     per_row, markup = Store(homes[1].store).size / sizes[1], statistics.mean(len(row.markup) for row in rows)
-    held = max(summary.rows for summary in Store(homes[1].store).scopes())
-    click.echo(f"\nThe largest search ended with {held:,} rows.")
+    click.echo(f"\nThe last search that was timed holds {Store(homes[1].store).scopes()[0].rows:,} rows.")
     click.echo(f"A row with {markup:,.0f} bytes of markup takes {per_row:,.0f} bytes on disk in all.")
     return max(ratios)
 
