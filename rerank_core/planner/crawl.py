@@ -16,7 +16,7 @@ from rerank_core.knowledge import Knowledge
 from rerank_core.planner.cuts import cut, without_missing
 from rerank_core.proof.frontier import subtract
 from rerank_core.proof.walk import Walk
-from rerank_core.query import Query
+from rerank_core.query import Query, Sort
 
 PAGES_BEFORE_CUT = 3  # a cut costs two requests at the least, and its parts seldom fill their pages
 MOST_BOXES = 400  # looked at in one call; a site whose filters separate nothing could offer millions
@@ -44,7 +44,7 @@ class Crawler:
     def _step(self, box: Box) -> Query | list[Box]:
         """The query to ask for a box, or else the parts to look at in its place."""
         knowledge = self._knowledge
-        walk = knowledge.walk(knowledge.query_for(box))
+        walk = knowledge.walk(knowledge.query_for(box, self._only_way_in(box)))
         if not walk.pages and not overflows(walk.query, knowledge):
             return walk.query
         if walk.is_whole or (walk.pages and _says_nothing(walk.pages[-1], knowledge)):
@@ -59,6 +59,15 @@ class Crawler:
             return parts or next_page or []
         # No proof is left to be had here, but the rows that have every field can still be searched.
         return without_missing(box, tuple(knowledge.catalog.by_name), knowledge)[:1] or walk.next_query or []
+
+    def _only_way_in(self, box: Box) -> Sort | None:
+        """The sort that brings the best rows first on a field of the formula that has no filter."""
+        formula, catalog = self._knowledge.formula, self._knowledge.catalog
+        for field in (catalog[name] for name in formula.fields):
+            sort = Sort(field.name, "desc" if formula.direction(field.name, box) == -1 else "asc")
+            if not field.filter and sort.direction in field.sorts and not box[field.name].missing:
+                return sort
+        return None
 
     def _is_worth_paging(self, box: Box, walk: Walk) -> bool:
         catalog = self._knowledge.catalog

@@ -1,0 +1,140 @@
+"""What history says about where the rows lie, as arrays. Here stale knowledge counts as much as fresh."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from rerank_core.box import ONLY_MISSING, Box, Span
+from rerank_core.index.records import Answer
+from rerank_core.index.rows import Mask, Numbers
+from rerank_core.knowledge import Knowledge
+from rerank_core.planner.axes import Axes, spanning
+from rerank_core.planner.crawl import has_more
+
+# A long history is cut down to its newest part, which keeps the time for a request level.
+MOST_ROWS = 3000
+MOST_BOXES = 96
+MOST_ANSWERS = 48
+MOST_CELLS = 48
+
+PageMemo = dict[tuple[str, ...], Numbers]
+"""The values of the rows on each page, kept from one request to the next."""
+
+
+@dataclass(frozen=True)
+class Crowded:
+    """The answers that had more matches than they showed."""
+
+    answers: list[Answer]
+    sides: Numbers
+    totals: Numbers
+    """NaN where the site gave none."""
+    pages: Numbers
+    """The rows shown, as points in the site's order, filled up with NaN."""
+    in_site_order: Mask
+
+
+@dataclass(frozen=True)
+class Evidence:
+    axes: Axes
+    page_size: int
+    wanted: int
+    threshold: float
+    rows: Numbers
+    """The known matches that have a score, as points, the best first."""
+    scores: Numbers
+    stale: Mask
+    complete: Numbers
+    """The sides of the boxes that were ever complete."""
+    crowded: Crowded
+    cell_lows: Numbers
+    """The open boxes, or cells. Both corners are NaN on an axis where a cell holds only missing values."""
+    cell_highs: Numbers
+
+    @cached_property
+    def row_sides(self) -> Numbers:
+        return spanning(self.rows, self.rows)
+
+    @cached_property
+    def cells(self) -> Numbers:
+        return spanning(self.cell_lows, self.cell_highs)
+
+
+def gather(knowledge: Knowledge, wanted: int, pages: PageMemo) -> Evidence | None:
+    """None while there is nothing to estimate from."""
+    names, fresh, stale = knowledge.formula.fields, knowledge.matches, knowledge.stale
+    cells = knowledge.open_boxes(knowledge.threshold(wanted))
+    if not cells or not names or fresh.ranked + stale.ranked == 0:
+        return None
+    counts = min(fresh.ranked, MOST_ROWS), min(stale.ranked, MOST_ROWS)
+    scores = np.concatenate([fresh.scores[: counts[0]], stale.scores[: counts[1]]])
+    order = np.argsort(scores, kind="stable")
+    positions = np.concatenate([fresh.positions[: counts[0]], stale.positions[: counts[1]]])[order]
+    values = np.column_stack([knowledge.history.rows.column(name)[positions] for name in names])
+    axes = Axes(knowledge, values)
+    lows, highs, missing = axes.ends(_parted(cells[:MOST_CELLS], names))
+    return Evidence(
+        axes,
+        knowledge.catalog.page_size,
+        wanted,
+        knowledge.threshold(wanted),
+        rows=axes.points(values),
+        scores=scores[order],
+        stale=order >= counts[0],
+        complete=axes.sides(_complete(knowledge)),
+        crowded=_crowded(knowledge, axes, pages),
+        cell_lows=np.where(missing, np.nan, np.floor(lows)),
+        cell_highs=np.where(missing, np.nan, np.ceil(highs)),
+    )
+
+
+def _parted(cells: list[Box], names: tuple[str, ...]) -> list[Box]:
+    """Cells that hold either values or the missing point on each axis, never both."""
+    for name in names:
+        mixed = [cell for cell in cells if cell[name].missing and cell[name].has_values]
+        if mixed and len(cells) < 2 * MOST_CELLS:
+            cells = [cell for cell in cells if cell not in mixed]
+            cells += [
+                cell.with_span(name, part) for cell in mixed for part in (ONLY_MISSING, Span(*cell[name][:2]))
+            ]
+    return cells
+
+
+def _complete(knowledge: Knowledge) -> list[Box]:
+    """The boxes that are narrower than the search on no field outside the formula."""
+    names, region = knowledge.formula.fields, knowledge.region
+    boxes = (complete.outer for complete in reversed(knowledge.history.boxes))
+    spanning_others = (
+        box
+        for box in boxes
+        if all(name in names or span.covers(region[name]) for name, span in box.spans.items())
+    )
+    return list(islice(spanning_others, MOST_BOXES))
+
+
+def _crowded(knowledge: Knowledge, axes: Axes, pages: PageMemo) -> Crowded:
+    own, rows, size = knowledge.own, knowledge.history.rows, knowledge.catalog.page_size
+    ours = (
+        answer
+        for query, answer in reversed(knowledge.history.answers.items())
+        if query.page == 1
+        and has_more(answer)
+        and own.covers(query.box)
+        and all(name in axes.names or span == own[name] for name, span in query.box.spans.items())
+    )
+    answers = list(islice(ours, MOST_ANSWERS))
+    for answer in answers:
+        if answer.ids not in pages:
+            shown = [rows[row_id].row.values for row_id in answer.ids[:size] if row_id in rows]
+            shown += [{}] * (size - len(shown))
+            pages[answer.ids] = np.array([[row.get(name, np.nan) for name in axes.names] for row in shown])
+    values = np.array([pages[answer.ids] for answer in answers]).reshape(-1, size, axes.count)
+    return Crowded(
+        answers,
+        sides=axes.sides(answer.query.box for answer in answers),
+        totals=np.array([np.nan if answer.total is None else answer.total for answer in answers], float),
+        pages=axes.points(values),
+        in_site_order=np.array([answer.query.sort is None for answer in answers], bool),
+    )

@@ -1,0 +1,136 @@
+"""Ghosts: places where rows that we have not seen may be.
+
+Unseen rows lie near seen ones, and spread as they do. So ghosts are strewn along rays that start at known
+rows. *Free* rays run parallel to the line between two other known rows, which keeps them on whatever curve
+the data follows, and they stop at the first complete box. *Aimed* rays run into an open cell, so that no
+cell goes without. How many rows each ghost stands for is left to `density`.
+"""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from rerank_core.index.rows import Mask, Numbers
+from rerank_core.planner.axes import holds
+from rerank_core.planner.evidence import Evidence
+
+FREE_RAYS = 120
+AIMED_RAYS = 50
+GHOSTS_PER_RAY = 4
+SHORTEST_LIMIT, LONGEST_LIMIT = 0.7, 30.0  # of a free ray's length, in distances between two known rows
+JITTER = 0.25  # of the rows' spread on each axis
+CROWDING = 3.0  # ghosts are e to this power times closer together at a ray's start than at its end
+KEEP_TIES = 0.35  # the chance that a ray keeps a value that many rows share
+ROWS_COMPARED = 150
+NEAREST_OF = 4  # an aimed ray starts from the nearest of this many rows
+
+Indexes = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Rays:
+    """On the warped scale. Ghosts lie on origin + t * direction, for t from `start` to `end`."""
+
+    parents: Indexes
+    directions: Numbers
+    start: Numbers
+    end: Numbers
+    wall: Numbers
+    """The t at which the ray meets a complete box or the end of a range."""
+    shares: Numbers
+    """How many known rows, or cells, the ray stands for."""
+    ties: Numbers
+    """How common the values are that the ray keeps; 0 if it keeps none."""
+
+
+@dataclass(frozen=True)
+class Ghosts:
+    points: Numbers
+    scores: Numbers
+    rays: Rays
+    ray: Indexes
+    t: Numbers
+    middle: Numbers
+    spread: Numbers
+    """Both of the good known rows, along each axis of the warped scale."""
+    row_is_complete: Mask
+
+
+def strew(evidence: Evidence, luck: Generator) -> Ghosts:
+    axes = evidence.axes
+    rows = axes.warp(evidence.rows)
+    filled = np.where(np.isnan(rows), axes.warp((axes.low + axes.high) / 2), rows)
+    chances = 1 / (np.arange(len(rows)) + evidence.wanted)  # the good rows are the ones near the open cells
+    chances /= chances.sum()
+    middle = chances @ filled
+    spread = np.sqrt(chances @ (filled - middle) ** 2) + axes.warp(axes.unwarp(middle) + 1) - middle
+    is_complete = holds(evidence.complete, evidence.row_sides).any(axis=0)
+
+    free = _free_rays(evidence, filled, chances, spread, is_complete, luck)
+    aimed = _aimed_rays(evidence, filled, chances, spread, luck)
+    rays = Rays(
+        *(np.concatenate(pair) for pair in zip(vars(free).values(), vars(aimed).values(), strict=True))
+    )
+
+    ray = np.repeat(np.arange(len(rays.parents)), GHOSTS_PER_RAY)
+    along = (np.arange(len(ray)) % GHOSTS_PER_RAY + luck.random(len(ray))) / GHOSTS_PER_RAY
+    t = rays.start[ray] + (rays.end - rays.start)[ray] * np.expm1(CROWDING * along) / np.expm1(CROWDING)
+    points = axes.unwarp(rows[rays.parents[ray]] + t[:, None] * rays.directions[ray])
+    points = np.clip(points.round(), axes.low, axes.high)
+    return Ghosts(points, axes.score(points), rays, ray, t, middle, spread, is_complete)
+
+
+def _drawn(chances: Numbers, uniform: Numbers) -> Indexes:
+    return np.minimum(np.searchsorted(np.cumsum(chances), uniform), len(chances) - 1)
+
+
+def _free_rays(
+    evidence: Evidence, rows: Numbers, chances: Numbers, spread: Numbers, is_complete: Mask, luck: Generator
+) -> Rays:
+    axes = evidence.axes
+    parents = _drawn(chances, (np.arange(FREE_RAYS) + luck.random(FREE_RAYS)) / FREE_RAYS)
+    first, second = rows[_drawn(chances, luck.random((2, FREE_RAYS)))]
+    directions = first - second + JITTER * spread * luck.standard_normal(first.shape)
+    origins = rows[parents]
+    # Where many rows share a value, more are likely to: some rays keep their row's value on that axis.
+    alike = (origins.T[..., None] == rows[:ROWS_COMPARED].T[:, None]).sum(axis=2).T.clip(1)
+    keeps = luck.random(alike.shape) < KEEP_TIES * (1 - 1 / alike)
+    directions[keeps] *= 1e-6
+
+    def crossings(sides: Numbers) -> tuple[Numbers, Numbers]:
+        """The t at which each ray enters each box, and the t at which it leaves."""
+        sides = np.minimum(sides, axes.whole)[:, None] + 0.5
+        to_low = (axes.warp(-sides[..., : axes.count]) - origins) / directions
+        to_high = (axes.warp(sides[..., axes.count :]) - origins) / directions
+        return np.minimum(to_low, to_high).max(axis=2), np.maximum(to_low, to_high).min(axis=2)
+
+    enters, leaves = crossings(np.vstack([axes.whole, evidence.complete]))
+    is_wall = (enters > 0) & (enters < leaves) & ~is_complete[parents]
+    wall = np.minimum(leaves[0], np.where(is_wall, enters, inf).min(axis=0))
+    longest = SHORTEST_LIMIT * (LONGEST_LIMIT / SHORTEST_LIMIT) ** luck.random(FREE_RAYS)
+    ties = (keeps * np.log(alike)).sum(axis=1)
+    shares = 1 / (FREE_RAYS * chances[parents])
+    return Rays(parents, directions, np.zeros(FREE_RAYS), np.minimum(wall, longest), wall, shares, ties)
+
+
+def _aimed_rays(
+    evidence: Evidence, rows: Numbers, chances: Numbers, spread: Numbers, luck: Generator
+) -> Rays:
+    axes, count = evidence.axes, len(evidence.cell_lows)
+    cells = np.arange(AIMED_RAYS) % count
+    low = axes.warp(np.fmax(evidence.cell_lows, axes.low) - 0.5)[cells]
+    high = axes.warp(np.fmin(evidence.cell_highs, axes.high) + 0.5)[cells]
+    drawn = _drawn(chances, luck.random((NEAREST_OF, AIMED_RAYS)))
+    gaps = np.abs((np.clip(rows[drawn], low, high) - rows[drawn]) / spread).sum(axis=2)
+    parents = drawn[gaps.argmin(axis=0), np.arange(AIMED_RAYS)]
+    origins = rows[parents]
+    directions = low + luck.random(low.shape) * (high - low) - origins
+    to_low, to_high = (low - origins) / directions, (high - origins) / directions
+    start = np.maximum(np.minimum(to_low, to_high).max(axis=1), 0)
+    end = np.maximum(to_low, to_high).min(axis=1)
+    return Rays(
+        parents, directions, start, end, end, np.full(AIMED_RAYS, count / AIMED_RAYS), np.zeros(AIMED_RAYS)
+    )

@@ -1,0 +1,173 @@
+"""One round: weighs new boxes, sorted sweeps and further pages against each other, and names the best."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from rerank_core.index.rows import Mask, Numbers
+from rerank_core.knowledge import Knowledge
+from rerank_core.planner import density
+from rerank_core.planner.axes import MISSING, holds
+from rerank_core.planner.crowd import ESTIMATED, KNOWN, WORTH_FINDING, chance_to_fit, crowd_of
+from rerank_core.planner.evidence import Evidence
+from rerank_core.planner.shapes import Shapes
+from rerank_core.planner.sweeps import Sweep
+from rerank_core.planner.targets import aim
+from rerank_core.proof.walk import Walk
+from rerank_core.query import Query, Sort
+
+# Values are in requests: 1 is what a good query covers.
+LEAST_VALUE = 0.02  # below this, crawling is the better bet
+LEAST_VALUE_ALONGSIDE = 0.45  # for a query that goes out before the answer to a better one is in
+SORT_BONUS = 1.6  # a sweep always fills its page, and with the best rows on its axis
+PAGE_BONUS = 1.2  # the cost of further pages is known, where that of a new box is a guess
+WEARINESS = 0.3  # for each page of a sweep so far: a tie that has lasted is likely to last
+
+FINALISTS = 3
+SWEPT_BEST, SWEPT_OTHERS, SWEPT_CELLS = 10, 10, 4  # the boxes tried under each sort
+MOST_PAGES = 8  # of a box that is paged through to its end
+STRETCHES = np.array([0, 0.004, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3, 0.6, 1.5])  # in spreads of the best rows
+STRETCH_RISK = 0.03  # the share of its chance to fit that a box may give up to cover more for later
+
+
+class Option(NamedTuple):
+    value: float
+    sides: Numbers
+    covers: Mask
+    """The targets that it is likely to cover."""
+    sort: Sort | None = None
+    pages: tuple[Query, ...] = ()
+    """If it goes on with a query already asked: the pages to ask for."""
+
+
+class Round:
+    def __init__(self, knowledge: Knowledge, evidence: Evidence, luck: Generator) -> None:
+        self._knowledge, self.evidence, self._axes = knowledge, evidence, evidence.axes
+        self._size, self._can_page = evidence.page_size, knowledge.catalog.paging is not None
+        unseen = density.estimate(evidence, luck)
+        self.targets = aim(evidence, unseen, luck)
+        self._crowd = crowd_of(evidence, unseen, self.targets)
+        self.shapes = Shapes(evidence, self.targets, self._crowd, self._can_page, luck)
+        self._directions = [knowledge.formula.direction(name, knowledge.region) for name in self._axes.names]
+        self._sweeps = {
+            Sort(field.name, order): Sweep(
+                axis + self._axes.count * (order == "asc"), self._crowd, self.targets
+            )
+            for axis, field in enumerate(self._axes.fields)
+            for order in field.sorts
+            if self._directions[axis] != (-1 if order == "asc" else 1)
+        }
+
+    def queries(self, at_most: int) -> list[Query]:
+        """The best queries, for different targets. None if no query looks promising."""
+        chosen: list[Query] = []
+        while len(chosen) < at_most:
+            least = LEAST_VALUE_ALONGSIDE if chosen else LEAST_VALUE
+            options = (
+                (option, self._queries_for(option)) for option in self.options() if option.value >= least
+            )
+            best = next((pair for pair in options if pair[1] and pair[1][0] not in chosen), None)
+            if best is None:
+                break
+            chosen += best[1]
+            self.shapes.set_aside(best[0].covers)
+        return chosen[:at_most]
+
+    def options(self) -> list[Option]:
+        values, boxes = self.shapes.ranked()
+        options = [*self._new_boxes(values[:FINALISTS], boxes[:FINALISTS]), *self._sorted_boxes(boxes)]
+        if self._can_page:
+            options += self._further_pages(max((option.value for option in options), default=0))
+        return sorted(options, key=lambda option: -option.value)
+
+    def _new_boxes(self, values: Numbers, boxes: Numbers) -> Iterator[Option]:
+        for value, covers in zip(values.tolist(), holds(boxes, self.targets.sides), strict=True):
+            if covers.any():
+                sides = self.targets.sides[covers].max(axis=0)
+                if self._can_page or not (self.evidence.crowded.sides <= sides).all(axis=1).any():
+                    yield Option(value, sides, covers)
+
+    def _sorted_boxes(self, ranked: Numbers) -> Iterator[Option]:
+        if not self._sweeps:
+            return
+        others = ranked[SWEPT_BEST :: max(1, len(ranked) // SWEPT_OTHERS)]
+        everything = self.targets.sides.max(axis=0)
+        tried = np.vstack([everything, self.evidence.cells[:SWEPT_CELLS], ranked[:SWEPT_BEST], others])
+        for sort, sweep in self._sweeps.items():
+            boxes = tried[tried[:, sweep.side] < MISSING]  # a sort leaves out the rows that lack its field
+            boxes[:, sweep.side] = self._axes.whole[sweep.side]
+            if len(boxes):
+                chances = sweep.chances(boxes, self._size)
+                values = chances @ self.shapes.worths
+                best = int(values.argmax())
+                yield Option(SORT_BONUS * float(values[best]), boxes[best], chances[best] > 0.3, sort)
+
+    def _further_pages(self, to_beat: float) -> Iterator[Option]:
+        crowded = self.evidence.crowded
+        held = holds(crowded.sides, self.targets.sides)
+        finds = holds(crowded.sides, self._crowd.sides) @ self._crowd.loads[:, WORTH_FINDING]
+        worths = held @ self.shapes.worths + finds * (held @ self.shapes.worths > 0)
+        bonus = SORT_BONUS if self._sweeps else PAGE_BONUS
+        for age in np.flatnonzero(worths * bonus > to_beat).tolist():
+            answer = crowded.answers[age]
+            pages = ceil(answer.total / self._size) if answer.total else MOST_PAGES
+            sweep = self._sweeps.get(answer.query.sort) if isinstance(answer.query.sort, Sort) else None
+            if pages > MOST_PAGES and not (sweep and age < FINALISTS):
+                continue
+            walk = self._knowledge.walk(answer.query)
+            if not walk.pages or walk.repeats or not (next_page := walk.next_query):
+                continue
+            sides = crowded.sides[age]
+            if (left := pages - len(walk.pages)) > 0 and pages < (
+                self._knowledge.catalog.depth or np.inf
+            ) / self._size:
+                rest = self._pages_from(next_page, left if answer.total else 1)
+                yield Option(bonus * float(worths[age]) / left, sides, held[age], pages=rest)
+            if sweep:
+                yield self._further_sweep(sweep, walk, sides, next_page)
+
+    def _further_sweep(self, sweep: Sweep, walk: Walk, sides: Numbers, next_page: Query) -> Option:
+        pages = np.array([1.0, 2, 4])
+        chances = sweep.chances(np.tile(sides, (len(pages), 1)), len(walk.ids) + pages * self._size)
+        value = float((chances @ self.shapes.worths / pages).max())
+        weariness = 1 + WEARINESS * (len(walk.pages) - 1) + (walk.sorted_part is None)
+        return Option(SORT_BONUS * value / weariness, sides, chances[0] > 0.3, pages=(next_page,))
+
+    def _pages_from(self, first: Query, count: int) -> tuple[Query, ...]:
+        if self._knowledge.catalog.paging == "cursor":
+            return (first,)
+        return tuple(replace(first, page=(first.page or 1) + more) for more in range(min(count, MOST_PAGES)))
+
+    def _queries_for(self, option: Option) -> tuple[Query, ...]:
+        """Empty if the option comes to a query that was asked before."""
+        if option.pages:
+            return option.pages
+        sides = option.sides if option.sort else self._stretched(option.sides)
+        # A sort costs nothing, and saves part of a box that overflows.
+        sort = option.sort or next(
+            (s for s, sweep in self._sweeps.items() if sides[sweep.side] < MISSING), None
+        )
+        query = self._knowledge.query_for(self._axes.box(sides), sort)
+        return () if self._knowledge.walk(query).pages else (query,)
+
+    def _stretched(self, sides: Numbers) -> Numbers:
+        """A box pushed towards worse scores while it is still as likely to fit.
+
+        The slots would go unused, and this way the next page of results, or a weight moved a little, is
+        often answered already.
+        """
+        rows = self.evidence.rows[: 3 * self.evidence.wanted]
+        spreads = np.tile(np.fmax(np.fmax.reduce(rows) - np.fmin.reduce(rows), 0) + 1, 2)
+        is_worse = [direction != better for better in (1, -1) for direction in self._directions]
+        is_worse = np.array(is_worse) & np.tile([field.filter != "value" for field in self._axes.fields], 2)
+        pushed = np.floor(sides + STRETCHES[:, None] * spreads * is_worse)
+        trials = np.maximum(sides, np.minimum(pushed, self._axes.whole))
+        loads = holds(trials, self._crowd.counted).astype(np.float32) @ self._crowd.loads
+        chances = chance_to_fit(loads[:, ESTIMATED], self._size - loads[:, KNOWN])
+        safe = np.count_nonzero(chances > chances[0] * (1 - STRETCH_RISK))
+        stretched: Numbers = trials[max(safe - 1, 0)]
+        return stretched
