@@ -24,14 +24,9 @@ LOOPBACK = "127.0.0.1"
 
 @dataclass(frozen=True)
 class Proxy:
-    ports: list[int]
-    """One for each of mitmproxy's modes."""
+    port: int
     control_port: int
     engine: Engine
-
-    @property
-    def port(self) -> int:
-        return self.ports[0]
 
 
 @contextlib.asynccontextmanager
@@ -55,14 +50,14 @@ async def running_proxy(
             **(mitm_options or {}),
         }
         async with (
-            _mitmproxy(engine, chosen) as ports,
-            start_control(engine, control_port, ports[0]) as control,
+            _mitmproxy(engine, chosen) as bound,
+            start_control(engine, control_port, bound) as control,
         ):
-            yield Proxy(ports, control, engine)
+            yield Proxy(bound, control, engine)
 
 
 @contextlib.asynccontextmanager
-async def _mitmproxy(engine: Engine, chosen: Mapping[str, Any]) -> AsyncIterator[list[int]]:
+async def _mitmproxy(engine: Engine, chosen: Mapping[str, Any]) -> AsyncIterator[int]:
     mitm, started = master.Master(options.Options()), _Started()
     mitm.options.update_defer(**chosen)  # type: ignore[no-untyped-call]
     server: Any = proxyserver.Proxyserver()  # type: ignore[no-untyped-call]
@@ -75,12 +70,11 @@ async def _mitmproxy(engine: Engine, chosen: Mapping[str, Any]) -> AsyncIterator
     task.add_done_callback(lambda _: started.event.set())
     try:
         await started.event.wait()
-        addresses = [each.listen_addrs for each in server.servers]
-        if not addresses or not all(addresses):
+        if not (addresses := server.listen_addrs()):
             raise UserError(
                 f"The proxy could not listen on port {chosen['listen_port']}. Try another with --port."
             )
-        yield [each[0][1] for each in addresses]
+        yield addresses[0][1]
     finally:
         for handler in list(server.connections.values()):
             if (client := handler.transports.get(handler.client)) and client.handler:

@@ -3,8 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib.metadata import version
-from urllib.parse import quote, urlsplit
+from urllib.parse import urlsplit
 
 from rerank_core import Formula, Ranking, Scope
 from rerank_core.index.store import ScopeSummary
@@ -13,8 +12,7 @@ from rerank_proxy.engine.asking import visit
 from rerank_proxy.engine.run import Run
 from rerank_proxy.engine.services import Services
 from rerank_proxy.errors import SiteError, UserError
-from rerank_proxy.fetch import Allowance
-from rerank_proxy.messages import Request
+from rerank_proxy.fetch import Allowance, typed_request
 from rerank_proxy.sites import ProfileError, SearchRequest, Site
 from rerank_proxy.storage import find_scope
 
@@ -36,16 +34,9 @@ class Found:
 
 def search_at(url: str, sites: dict[str, Site], errors: list[ProfileError]) -> SearchRequest:
     """The search that an address stands for. Naming it is consent, so its site need not be on."""
-    try:
-        parts = urlsplit(url.strip() if "://" in url else f"https://{url.strip()}")
-        host, port = parts.hostname or "", parts.port or (80 if parts.scheme == "http" else 443)
-    except ValueError as error:
-        raise UserError(f"{url!r} is not an address: {error}.") from error
-    if parts.scheme not in ("http", "https") or not host:
-        raise UserError(f"{url!r} is not a web address. Copy a results page's address from your browser.")
-    address = quote(parts._replace(fragment="").geturl(), safe="%/:?#[]@!$&'()*+,;=|{}^`\\")
-    headers = (("User-Agent", f"rerank/{version('rerank')}"), ("Accept", "text/html,application/json,*/*"))
-    request = Request(address, headers=(*headers, ("Accept-Encoding", "gzip, br, zstd")))
+    request = typed_request(url)
+    parts = urlsplit(request.url)
+    host, port = parts.hostname or "", parts.port or (80 if parts.scheme == "http" else 443)
     serving = sorted(
         (site for site in sites.values() if site.serves(host, port)), key=lambda site: site.bundled
     )

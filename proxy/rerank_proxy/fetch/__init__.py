@@ -5,6 +5,7 @@ from rerank_proxy.fetch.encodings import Unreadable, decompress, readable_encodi
 from rerank_proxy.fetch.fetcher import Fetcher
 from rerank_proxy.fetch.pacing import Pause
 from rerank_proxy.fetch.refusals import Refused, Stopped, refusal
+from rerank_proxy.fetch.typed import typed_request
 
 __all__ = [
     "BUDGET_SPENT",
@@ -17,4 +18,5 @@ __all__ = [
     "decompress",
     "readable_encodings",
     "refusal",
+    "typed_request",
 ]
