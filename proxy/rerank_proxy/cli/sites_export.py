@@ -14,7 +14,7 @@ from rerank_proxy.home import Home, decode_saved_text
 def command(name: str, file: Path | None) -> None:
     """Write a site's profile to FILE, or print it.
 
-    A profile describes the site. It holds none of your searches, cookies or settings.
+    A profile describes the site. It holds none of your cookies, history or settings.
     """
     from rerank_proxy.sites import find_site
 

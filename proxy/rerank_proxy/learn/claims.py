@@ -10,6 +10,7 @@ from rerank_proxy.learn import grammar
 from rerank_proxy.learn.draft import Draft, step_of
 from rerank_proxy.learn.identity import ids_of
 from rerank_proxy.learn.sheets import Sheet
+from rerank_proxy.learn.words import Side
 from rerank_proxy.sites import Profile, Site
 from rerank_proxy.sites.probes import Claim, Report
 from rerank_proxy.sites.profile import FieldSpec, SortSpec, listed
@@ -55,6 +56,11 @@ def alone_in_parameter(profile: Profile, name: str) -> Profile:
             replace(spec, filter="") if other != name and grammar.shared_key(spec) == key else spec
         ),
     )
+
+
+def with_one_side(profile: Profile, name: str, side: Side) -> Profile:
+    kept = tuple(text for text in listed(profile.fields[name].filter) if f"{{{side}" in text)
+    return _each(profile, lambda other, spec: replace(spec, filter=kept) if other == name else spec)
 
 
 def with_both_bounds(profile: Profile, name: str, draft: Draft) -> Profile:

@@ -67,7 +67,10 @@ async def _settle_spelling(trial: Trial, draft: Draft, profile: Profile) -> Prof
     try:
         joining = await grammar.with_separator(trial, profile, name, column)
         profile = joining or claims.alone_in_parameter(profile, name)
-        if not await grammar.takes_one_bound(trial, profile, name, column):
+        sides = await grammar.sides_that_work(trial, profile, name, column)
+        if len(sides) == 1 and len(draft.fields[name].filter) == 2:
+            profile = claims.with_one_side(profile, name, sides[0])
+        elif sides != grammar.sides_of(profile.fields[name]):
             profile = claims.with_both_bounds(profile, name, draft)
     except GiveUp as reason:
         raise trial.refusal or SiteError(f"The site could not be tested: {reason}.") from reason

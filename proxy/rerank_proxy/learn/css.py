@@ -110,7 +110,7 @@ def ways_to(node: LexborNode) -> Iterator[str]:
         for outer in own_selectors(ancestor)[:2] if depth < 6 else ():
             yield from (f"{outer} {'> ' * (depth == 0)}{inner}" for inner in (*own[:2], tag))
     yield from (tag + selector for selector in weak_anchors(node)[:3])
-    steps = []
+    steps: list[str] = []
     for step in (node, *ancestors(node)):
         for outer in own_selectors(step)[:1] if steps else ():
             yield " > ".join([outer, *steps])

@@ -105,7 +105,9 @@ class Draft:
     def rows_selector(self) -> str | None:
         """CSS for the rows in the page. None where a script draws them from JSON."""
         results = self.frame.results
-        return results.rows if results.format == "html" else results.markup and results.markup.rows
+        if results.format == "html":
+            return results.rows
+        return results.markup.rows if results.markup else None
 
     @property
     def value_selectors(self) -> dict[str, str]:

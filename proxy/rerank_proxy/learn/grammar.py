@@ -12,6 +12,7 @@ from rerank_proxy.learn.columns import Column
 from rerank_proxy.learn.draft import search_for
 from rerank_proxy.learn.trial import Trial
 from rerank_proxy.learn.wording import SEPARATORS, terms_of
+from rerank_proxy.learn.words import Side
 from rerank_proxy.messages import Request
 from rerank_proxy.sites import Profile
 from rerank_proxy.sites.form import Form
@@ -31,14 +32,23 @@ def shared_key(spec: FieldSpec) -> str | None:
     return found[1] if found and not found[1].endswith("[]") else None
 
 
-async def takes_one_bound(trial: Trial, profile: Profile, name: str, column: Column) -> bool:
-    """A site that reads the gap in `500-` as 0 would answer "nothing", and that would pass for a proof."""
+async def sides_that_work(trial: Trial, profile: Profile, name: str, column: Column) -> list[Side]:
+    """The bounds that may be sent alone.
+
+    A site that reads the gap in `500-` as 0 would answer "nothing", and that would pass for a proof.
+    """
     low, high = _inner_values(trial, column)
-    is_pair = len(listed(profile.fields[name].filter)) == 1
-    for span in [Span(low=low), Span(high=high)][: 1 + is_pair]:
-        if not await _is_obeyed(trial, profile, _request(trial, profile, name, span), column, span):
-            return False
-    return True
+    spans: dict[Side, Span] = {"min": Span(low=low), "max": Span(high=high)}
+    return [
+        side
+        for side in sides_of(profile.fields[name])
+        if await _is_obeyed(trial, profile, _request(trial, profile, name, spans[side]), column, spans[side])
+    ]
+
+
+def sides_of(spec: FieldSpec) -> list[Side]:
+    sides: list[Side] = ["min", "max"]
+    return [side for side in sides if any(f"{{{side}" in text for text in listed(spec.filter))]
 
 
 async def with_separator(trial: Trial, profile: Profile, name: str, column: Column) -> Profile | None:

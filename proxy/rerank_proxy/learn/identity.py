@@ -109,9 +109,9 @@ def _html_ids(row: LexborNode) -> Iterator[tuple[int, str]]:
             for index, way in enumerate(ways):
                 yield from ((rank + (index > 0), way + end) for rank, end in _link_ids(address))
     for cell in css.children(row)[:2] if row.tag == "tr" else ():
-        way = next(ways_within(row, cell))
-        if any(_ID_WORD.fullmatch(word) for hint in way.hints for word in words.tokens(hint)):
-            yield 1, way.selector
+        place = next(ways_within(row, cell))
+        if any(_ID_WORD.fullmatch(word) for hint in place.hints for word in words.tokens(hint)):
+            yield 1, place.selector
     for heading in row.css("h2, h3, h4")[:1]:
         yield from [(9, css.tag_of(heading))] * (not row.css("a[href]") and len(css.text_of(heading)) > 20)
 

@@ -1,9 +1,10 @@
 """What a page offers to do next: its links, menus and input boxes, as the terms that they would send."""
 
-from collections.abc import Iterator
+import contextlib
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
-from urllib.parse import urljoin, urlsplit
+from urllib.parse import unquote, urljoin, urlsplit
 
 from selectolax.lexbor import LexborNode
 
@@ -62,6 +63,16 @@ def offers_on(sheet: Sheet, spec: SearchSpec) -> list[Offer]:
         term = Term(_key(node, spec), node.attributes["value"] or "")
         offers.append(Offer((term,), _label(node), node, "checked" in node.attributes))
     return offers
+
+
+def linked_paths(sheet: Sheet, nodes: Iterable[LexborNode]) -> set[str]:
+    """The paths on the same host that the links within some elements lead to."""
+    here, paths = sheet.answer.request.url, set()
+    for link in (link for node in nodes for link in node.css("a[href]")[:_MOST_LINKS]):
+        with contextlib.suppress(ValueError):
+            there = urlsplit(urljoin(here, link.attributes["href"] or ""))
+            paths.update([unquote(there.path)] * (there.netloc == urlsplit(here).netloc))
+    return paths
 
 
 def boxes_on(sheet: Sheet, spec: SearchSpec) -> list[Box]:

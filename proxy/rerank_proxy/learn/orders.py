@@ -28,14 +28,14 @@ def find_orders(
     offers: Sequence[Offer],
     columns: Sequence[Column],
 ) -> Orders:
-    """`terms` holds, for each sheet, those that are no filter and no paging. The first sheet is the plain one."""
+    """`terms` holds, for each sheet, those that are no filter and no paging. The plain sheet is first."""
     found: dict[tuple[Column, Direction], str] = {}
     for sheet, own in zip(sheets, terms, strict=True):
         new = [term for term in own if term not in terms[0] and term.value]
         named = _with_subject([term for term in own if _names_an_order(term) and term.value], new, columns)
-        if order := _order_of(sheet, columns, joined(named or new)):
-            if named or (0 < len(new) <= 2 and order != _order_of(sheets[0], columns, "")):
-                found.setdefault(order, joined(named or new))
+        order = _order_of(sheet, columns, joined(named or new))
+        if order and (named or (0 < len(new) <= 2 and order != _order_of(sheets[0], columns, ""))):
+            found.setdefault(order, joined(named or new))
     is_shown = bool(found)
     sorts = list(_sort_offers(offers, columns))
     for offer in sorts:

@@ -131,7 +131,7 @@ def _bounds_among(terms: Sequence[Term]) -> Iterator[Bounds]:
 def _from_singles(singles: Sequence[tuple[Term, str, float]]) -> Iterator[Bounds]:
     for (first, lower, low), (second, upper, high) in permutations(singles[:40], 2):
         are_twins = words.other_side(lower) == upper and words.split_side(lower)[0] == "min"
-        are_alike = SequenceMatcher(None, lower, upper).ratio() > 0.6 and lower != upper
+        are_alike = SequenceMatcher(None, lower, upper).ratio() > 0.5 and lower != upper
         is_unexplained = not any(map(_is_explained, (first, second))) and not words.split_side(lower)[0]
         if low <= high and (are_twins or (are_alike and is_unexplained)):
             templates = (lower.replace("{}", "{min}"), upper.replace("{}", "{max}"))
@@ -143,6 +143,9 @@ def _from_singles(singles: Sequence[tuple[Term, str, float]]) -> Iterator[Bounds
             templates = (lower.replace("{}", "{min}"), upper.replace("{}", "{max}"))
             low, high = (number, math.inf) if side == "min" else (-math.inf, number)
             yield Bounds((term,), templates, low, high, _stem(text))
+        elif not _is_explained(term) and term.key not in PATH_KEYS:
+            yield Bounds((term,), (text.replace("{}", "{max}"),), -math.inf, number, _stem(text))
+            yield Bounds((term,), (text.replace("{}", "{min}"),), number, math.inf, _stem(text))
 
 
 def _is_explained(term: Term) -> bool:

@@ -1,4 +1,4 @@
-"""The signs of "more" and of "nothing". Each is learnt by contrast: there in some answers, gone in the rest."""
+"""The signs of "more" and of "nothing". Each is learnt by contrast between answers."""
 
 import re
 from collections.abc import Iterator, Sequence

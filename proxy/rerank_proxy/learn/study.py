@@ -14,14 +14,14 @@ from rerank_proxy.learn.columns import Column, interest
 from rerank_proxy.learn.draft import Draft, Examples, FieldGuess
 from rerank_proxy.learn.identity import find_json_text
 from rerank_proxy.learn.naming import name_fields
-from rerank_proxy.learn.offers import Offer, boxes_on, offers_on
+from rerank_proxy.learn.offers import Offer, boxes_on, linked_paths, offers_on
 from rerank_proxy.learn.orders import Orders, find_orders
 from rerank_proxy.learn.paging import find_paging, find_size
 from rerank_proxy.learn.ranges import RangeGuess, offered_ranges, start_of
 from rerank_proxy.learn.sheets import Sheet
 from rerank_proxy.learn.signs import find_end
 from rerank_proxy.learn.totals import find_total
-from rerank_proxy.learn.wording import host_of, template, terms_of, with_segments
+from rerank_proxy.learn.wording import host_of, template, terms_of, with_segments, with_siblings
 from rerank_proxy.messages import Request, Response
 from rerank_proxy.sites import Limits, Profile, Site
 from rerank_proxy.sites.form import Term
@@ -58,6 +58,7 @@ def study(exchanges: Iterable[tuple[Request, Response]], name: str, former: Site
     spec = replace(spec, default_sorts=orders.usual, other_sorts=orders.others)
     if any(text.startswith("/") for text in (*explained, paging.template, *orders.by_column.values())):
         spec = with_segments(spec)
+    spec = _for_other_categories(spec, found)
     locale = next(iter(fields.values())).column.locale
     total = find_total(sheets, rows, [False] * len(sheets), locale)
     results = replace(results, cursor=paging.cursor, total=total)
@@ -82,6 +83,15 @@ def _reach(request: Request, former: Site | None) -> tuple[tuple[str, ...], Limi
     if former and host_of(request) in former.profile.hosts:
         return former.profile.hosts, former.limits
     return (host_of(request),), former.limits if former else limits_for(request.url)
+
+
+def _for_other_categories(spec: SearchSpec, found: Found) -> SearchSpec:
+    sheet = found.sheets[0]
+    rows = sheet.listing.rows if sheet.is_html else found.markup and found.markup.rows
+    tree = sheet.answer.tree
+    if tree is None or not isinstance(rows, str):
+        return spec
+    return with_siblings(spec, linked_paths(sheet, tree.css("body")), linked_paths(sheet, tree.css(rows)))
 
 
 def _results(found: Found) -> ResultsSpec:

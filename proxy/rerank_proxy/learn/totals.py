@@ -38,7 +38,7 @@ def _agreement(totals: Sequence[int | None], rows: Sequence[int], whole: Sequenc
     for total, count, is_whole in zip(totals, rows, whole, strict=True):
         if total is None:
             score -= 0.5 * bool(count)
-        elif (is_whole and not 0.5 * count - 10 <= total <= count + 10) or (not is_whole and total < 0.7 * count):
+        elif total < 0.7 * count - 10 * is_whole or (is_whole and total > count + 10):
             return -10
         elif is_whole:
             score += total == count

@@ -30,7 +30,7 @@ def _share(shown: Sequence[str], ids: Sequence[str]) -> float:
 
 def _match_in_order(data: Sheet, shown: Sheet) -> bool:
     """Markup without ids can still be paired by position, if each row shows some text of its own twin."""
-    texts = [{text for text in re.findall(r"'([^']{6,80})'", str(row))} for row in data.rows]
+    texts = [set(re.findall(r"'([^']{6,80})'", str(row))) for row in data.rows]
     own = [some - set.intersection(*texts) for some in texts]
     return len(data) == len(shown) and all(
         any(text in row.text() for text in some) for some, row in zip(own, shown.rows, strict=False)

@@ -44,7 +44,7 @@ async def learn_from_addresses(
 
 
 async def _visit(url: str, send: Send) -> tuple[Request, Response]:
-    """A search form often redirects to the address that the site really uses, and that is the one to learn."""
+    """A search may redirect to the address that the site really uses, and that is the one to learn."""
     for _ in range(1 + _MOST_REDIRECTS):
         request = _typed(url)
         response = await send(request)

@@ -11,7 +11,7 @@ from rerank_proxy.learn import words
 from rerank_proxy.messages import Request
 from rerank_proxy.sites import jsontext
 from rerank_proxy.sites.form import PATH_KEYS, Form, Term
-from rerank_proxy.sites.profile import SearchSpec
+from rerank_proxy.sites.profile import SearchSpec, listed
 
 SEPARATORS = (" && ", " AND ", ",", " ", ";", "|")
 """What may stand between the conditions in one parameter, the commonest first."""
@@ -66,6 +66,15 @@ def with_segments(spec: SearchSpec) -> SearchSpec:
     if not isinstance(spec.path, str):
         return spec
     return replace(spec, path=(spec.path, f"{spec.path.rstrip('/')}/*"))
+
+
+def with_siblings(spec: SearchSpec, others: Iterable[str], items: Iterable[str]) -> SearchSpec:
+    """`/cars/*` for `/cars/audi`, if the page links to several such paths and its rows lead elsewhere."""
+    folder, _, last = listed(spec.path)[0].rstrip("/").rpartition("/")
+    siblings = {path for path in others if path.rstrip("/").rpartition("/")[0] == folder}
+    if not folder or not last or len(siblings) < 3 or any(path.startswith(f"{folder}/") for path in items):
+        return spec
+    return replace(spec, path=(*listed(spec.path)[:1], f"{folder}/*", *listed(spec.path)[1:]))
 
 
 def _with_paths(spec: SearchSpec, requests: Sequence[Request]) -> SearchSpec:

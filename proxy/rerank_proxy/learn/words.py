@@ -121,7 +121,7 @@ def split_side(name: str) -> tuple[Side | None, str]:
     found = _find_word(name, _SIDE_PAIRS, joined=True)
     if found is None:
         return None, name
-    start, end, pair, index = found
+    start, end, _, index = found
     return ("max" if index else "min"), f"{name[:start]} {name[end:]}"
 
 

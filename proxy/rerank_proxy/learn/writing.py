@@ -45,7 +45,12 @@ def write_profile(profile: Profile, report: Report, notes: Sequence[str]) -> str
         f"with `rerank sites check {profile.name} URL`."
     )
     lines += [line for note in notes for line in _comment(note)]
-    top = {"name": profile.name, "hosts": list(profile.hosts), "locale": profile.locale}
+    top = {
+        "name": profile.name,
+        "hosts": profile.hosts,
+        "page_hosts": profile.page_hosts,
+        "locale": profile.locale,
+    }
     lines += ["", *_entries(top, "", evidence)]
     sections = {key: table.get(key) for key in ("about", "search", "results", "limits", "rankings")}
     sections |= {f"fields.{_key(name)}": spec for name, spec in table["fields"].items()}

@@ -1,0 +1,23 @@
+"""The whole of learning, on shops that it has no knowledge of, against each shop's own truth."""
+
+import pytest
+
+from rerank_proxy.learn import MOST_REQUESTS
+from tests.support.learning import learn, proven_scores
+from tests.support.unlike_shops import SHOPS
+
+
+@pytest.mark.parametrize("kind", SHOPS)
+async def test_a_shop_is_learnt_and_then_ranked_as_brute_force_ranks_it(kind):
+    shop = kind()
+    site = (await learn(shop)).site
+
+    assert len(shop.requests) <= MOST_REQUESTS
+    assert {field.name for field in site.fields} == {name for name, *_ in shop.spreads}
+    assert {field.name for field in site.fields if field.filter} == set(shop.filters.split())
+    sorts = {"-" * (way == "desc") + field.name for field in site.fields for way in field.sorts}
+    assert sorts == set(shop.sorts.split())
+    assert bool(site.profile.search.page) == (shop.size < shop.stock_size)
+
+    scores = await proven_scores(site, shop.example_requests()[0], shop.formula, shop.send)
+    assert scores == pytest.approx(shop.best_scores(10))

@@ -1,0 +1,30 @@
+"""Learns a site, and ranks with what was learnt."""
+
+from rerank_core import Search, best_first
+from rerank_proxy.learn import MOST_REQUESTS, confirm, study
+
+
+async def shown_by(shop):
+    return [(request, await shop.send(request)) for request in shop.example_requests()]
+
+
+async def learn(shop, former=None):
+    exchanges = await shown_by(shop)
+    return await confirm(study(exchanges, "shop", former), shop.send, MOST_REQUESTS - len(exchanges))
+
+
+async def proven_scores(site, request, formula, send, count=10):
+    """The scores of as many of the best rows as can be proven."""
+    asked = site.read_request(request)
+
+    async def ask(query):
+        return asked.read(query, await send(asked.request_for(query))).page
+
+    search = Search(asked.catalog, formula, asked.query.box)
+    search.feed(asked.query, await ask(asked.query))
+    scores = []
+    async for result in best_first(search, ask, budget=300):
+        if len(scores) == count or not result.proven:
+            break
+        scores.append(result.score)
+    return scores
