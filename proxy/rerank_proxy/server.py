@@ -17,7 +17,7 @@ from rerank_proxy.control import start_control
 from rerank_proxy.engine import WAIT_SECONDS, Engine
 from rerank_proxy.errors import UserError
 from rerank_proxy.home import Home
-from rerank_proxy.tls import TlsAddon, mitmproxy_options
+from rerank_proxy.tls import TlsAddon
 
 LOOPBACK = "127.0.0.1"
 
@@ -45,7 +45,6 @@ async def running_proxy(
         chosen = {
             "listen_host": LOOPBACK,
             "listen_port": port,
-            **mitmproxy_options(home),
             **_through(engine.settings.current.upstream_proxy),
             **(mitm_options or {}),
         }
@@ -59,13 +58,12 @@ async def running_proxy(
 @contextlib.asynccontextmanager
 async def _mitmproxy(engine: Engine, chosen: Mapping[str, Any]) -> AsyncIterator[int]:
     mitm, started = master.Master(options.Options()), _Started()
-    mitm.options.update_defer(**chosen)  # type: ignore[no-untyped-call]
     server: Any = proxyserver.Proxyserver()  # type: ignore[no-untyped-call]
     # Only what proxying needs: each addon is called for every event of every flow.
     needed = [core.Core(), disable_h2c.DisableH2C(), server, next_layer.NextLayer(), tlsconfig.TlsConfig()]
     ours = [TlsAddon(engine.home, engine.hosts), Reranker(engine), started]
     mitm.addons.add(*needed, upstream_auth.UpstreamAuth(), *ours)  # type: ignore[no-untyped-call]
-    mitm.options.process_deferred()
+    mitm.options.update(**chosen)  # type: ignore[no-untyped-call]
     task = asyncio.create_task(mitm.run())
     task.add_done_callback(lambda _: started.event.set())
     try:
