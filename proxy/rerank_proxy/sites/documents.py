@@ -55,6 +55,11 @@ class Document(ABC):
     def write(self, slots: Sequence[int], rows: Sequence[Source] | None, notice: Notice | None) -> str:
         """The answer with other rows in the places of some. With None, every row stays."""
 
+    @property
+    def base(self) -> str:
+        """What relative links start from, where that is not the answer's own address."""
+        return ""
+
     def tokens(self) -> dict[str, str]:
         """The form tokens that stand outside the rows, by name."""
         return {}

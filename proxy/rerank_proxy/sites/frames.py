@@ -5,7 +5,7 @@ the gaps are cut from the site's own text. A parser tells no positions, but the 
 nth in the text. Where sloppy markup makes that count doubtful, the mended tree is written out instead.
 """
 
-import functools
+import bisect
 import re
 import secrets
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,8 @@ from typing import Literal, NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-_OPAQUE = "script|style|textarea|title|noscript|template|iframe|xmp"
+from rerank_proxy.sites.outline import Outline
+
 _OPENING_TAG = re.compile(r"""(?:[^>=]++|=\s*+(?:"[^"]*+"|'[^']*+')?+)*+>""")
 _DOCTYPE = re.compile(r"<!doctype[^>]*>", re.IGNORECASE)
 
@@ -45,17 +46,33 @@ class _Doubtful(Exception):
     pass
 
 
-class _Place(NamedTuple):
-    start: int
-    end: int | None = None
-    """None for an element that has no closing tag."""
+class _Tags:
+    """Where the elements of one kind open and close in the text."""
+
+    def __init__(self, outline: Outline, tree: LexborHTMLParser, tag: str) -> None:
+        self._openings, self._closings = outline.tags(tag), outline.tags(f"/{tag}")
+        self._indexes = {node.mem_id: index for index, node in enumerate(tree.tags(tag))}
+        if len(self._indexes) != len(self._openings):
+            raise _Doubtful
+
+    def start(self, node: LexborNode) -> int:
+        return self._openings[self._indexes[node.mem_id]]
+
+    def closing(self, node: LexborNode) -> int:
+        """The start of the first closing tag by which as many have closed as have opened."""
+        index, openings, closings = self._indexes[node.mem_id], self._openings, self._closings
+        for closing in range(bisect.bisect(closings, openings[index]), len(closings)):
+            index += 1
+            if index == len(openings) or closings[closing] < openings[index]:
+                return closings[closing]
+        raise _Doubtful
 
 
 def _cut_text(text: str, tree: LexborHTMLParser, gaps: Sequence[Gap]) -> tuple[list[str], dict[str, str]]:
-    places = {tag: _places(text, tree, tag) for tag in {gap.node.tag or "" for gap in gaps}}
-    spans = [(*_span(text, gap, places[gap.node.tag or ""][gap.node.mem_id]), gap.name) for gap in gaps]
+    outline = Outline(text)
+    tags = {tag: _Tags(outline, tree, tag or "") for tag in {gap.node.tag for gap in gaps}}
     pieces, former, done = [], {}, 0
-    for start, end, name in sorted(spans):
+    for start, end, name in sorted((*_span(text, gap, tags[gap.node.tag]), gap.name) for gap in gaps):
         if start < done:
             raise _Doubtful
         pieces += [text[done:start], name]
@@ -63,53 +80,26 @@ def _cut_text(text: str, tree: LexborHTMLParser, gaps: Sequence[Gap]) -> tuple[l
     return [*pieces, text[done:]], former
 
 
-def _span(text: str, gap: Gap, place: _Place) -> tuple[int, int]:
+def _span(text: str, gap: Gap, tags: _Tags) -> tuple[int, int]:
+    start = tags.start(gap.node)
     if gap.where == "before":
-        return place.start, place.start
-    opening = _OPENING_TAG.match(text, place.start)
-    if opening and gap.where == "first inside":
+        return start, start
+    opening = _OPENING_TAG.match(text, start)
+    if not opening:
+        raise _Doubtful
+    if gap.where == "first inside":
         return opening.end(), opening.end()
-    if not opening or place.end is None:
-        raise _Doubtful
+    closing = tags.closing(gap.node)
     if gap.where == "all inside":
-        return opening.end(), text.rindex("<", 0, place.end)
-    if _opening_tags(text[place.start : place.end]) != _opening_tags(gap.html):
+        return opening.end(), closing
+    end = text.find(">", closing) + 1
+    if not end or _opening_tags(text[start:end]) != _opening_tags(gap.html):
         raise _Doubtful
-    return place.start, place.end
+    return start, end
 
 
 def _opening_tags(html: str) -> int:
     return html.count("<") - html.count("</")
-
-
-def _places(text: str, tree: LexborHTMLParser, tag: str) -> dict[int, _Place]:
-    """Where each element with that tag stands in the text."""
-    nodes = tree.tags(tag)
-    places: list[_Place] = []
-    unclosed: list[int] = []
-    for token in _tokens(tag).finditer(text):
-        if token["opaque"]:
-            places += [_Place(*token.span())] if token["opaque"].lower() == tag else []
-        elif token["opening"]:
-            unclosed.append(len(places))
-            places.append(_Place(token.start()))
-        elif token["closing"] and unclosed:
-            index = unclosed.pop()
-            places[index] = _Place(places[index].start, token.end())
-    if len(places) != len(nodes):
-        raise _Doubtful
-    return {node.mem_id: place for node, place in zip(nodes, places, strict=True)}
-
-
-@functools.lru_cache(maxsize=32)
-def _tokens(tag: str) -> re.Pattern[str]:
-    """An element's tags, and the stretches in which what looks like a tag is none."""
-    name = re.escape(tag)
-    return re.compile(
-        rf"""<(?: (?P<opaque>{_OPAQUE})[\s>] (?:[^<]++|<(?!/(?P=opaque)[\s>]))*+ [^>]*+>?
-                | (?P<opening>{name})(?=[\s/>]) | (?P<closing>/{name})\s*> | !--(?:>|.*?(?:-->|\Z)) )""",
-        re.VERBOSE | re.IGNORECASE | re.DOTALL,
-    )
 
 
 def _cut_tree(text: str, tree: LexborHTMLParser, gaps: Sequence[Gap], wrapper: str | None) -> list[str]:

@@ -34,6 +34,7 @@ class HtmlDocument(Document):
         self.tree = LexborHTMLParser(opening + text, scripting=True, options=LexborDocumentOptions.WO_EVENTS)
         self._rows, self._list = _outermost(self.tree.css(rows) if rows else [])
         self._positions = {row.mem_id: position for position, row in enumerate(self._rows)}
+        self._unstruck = set(self._positions)
         self.row_count = len(self._rows)
 
     @property
@@ -56,7 +57,7 @@ class HtmlDocument(Document):
     def column(self, selector: Selector, *, current_only: bool = False) -> list[list[Any]]:
         found: list[list[Any]] = [[] for _ in self._rows]
         for position, node in self._matches(selector.path):
-            found[position] += _values([node], self._rows[position], selector, current_only)
+            found[position] += self._values([node], selector, current_only)
         return found
 
     def firsts(self, selector: Selector, *, current_only: bool = False) -> list[list[Any]]:
@@ -66,14 +67,19 @@ class HtmlDocument(Document):
         found = []
         for row in self._rows:
             first = row.css_first(selector.path)
-            values = _values([first], row, selector, current_only) if first else []
+            values = self._values([first], selector, current_only) if first else []
             if first and not (values and values[0].strip()):
-                values = _values(row.css(selector.path), row, selector, current_only)
+                values = self._values(row.css(selector.path), selector, current_only)
             found.append(values)
         return found
 
     def sources(self, ids: Sequence[str]) -> list[Source]:
         return [Source(html=_with_id(html, id)) for html, id in zip(self._row_html, ids, strict=True)]
+
+    @property
+    def base(self) -> str:
+        base = self.tree.head and self.tree.head.css_first("base[href]")
+        return (base and base.attributes["href"]) or ""
 
     def tokens(self) -> dict[str, str]:
         tokens = {}
@@ -128,16 +134,15 @@ class HtmlDocument(Document):
             if above is not None:
                 yield self._positions[above.mem_id], node
 
-
-def _values(nodes: list[LexborNode], row: LexborNode, selector: Selector, current_only: bool) -> list[str]:
-    values = []
-    for node in nodes:
-        if current_only and is_struck_within(node, row):
-            continue
-        value = current_text(node) if current_only and selector.is_whole_text else _value(node, selector)
-        if value is not None:
-            values.append(value)
-    return values
+    def _values(self, nodes: list[LexborNode], selector: Selector, current_only: bool) -> list[str]:
+        values = []
+        for node in nodes:
+            if current_only and is_struck_within(node, self._unstruck):
+                continue
+            value = current_text(node) if current_only and selector.is_whole_text else _value(node, selector)
+            if value is not None:
+                values.append(value)
+        return values
 
 
 def _value(node: LexborNode, selector: Selector) -> str | None:

@@ -29,7 +29,7 @@ class JsonDocument(Document):
         self._is_own_list = isinstance(found, list) and select(root) is found
         self.row_count = len(self._rows)
         self.has_empty_list = self._is_own_list and not found
-        self.reports_errors = isinstance(root, dict) and bool(root.get("errors") or root.get("error"))
+        self.reports_errors = _reports_errors(root)
 
     def find(self, selector: Selector) -> list[Any]:
         return _matches(json_path(selector.path)(self._root))
@@ -78,6 +78,29 @@ class JsonDocument(Document):
         return lists
 
 
+class WrappedDocument(HtmlDocument):
+    """JSON that carries its rows as HTML, as "load more" buttons often fetch. The rest is read as JSON."""
+
+    is_cut_off = False  # or it would not have been JSON
+
+    def __init__(self, root: Any, spec: ResultsSpec, *, ascii_only: bool) -> None:
+        path, _, self._key = spec.html.rpartition(".")
+        self._root, self._ascii_only = root, ascii_only
+        self._holder = json_path(path)(root) if path else root
+        html = self._holder.get(self._key) if isinstance(self._holder, dict) else None
+        if not isinstance(html, str):
+            raise Unrecognised(f"The answer has no text at results.html ({spec.html}).")
+        super().__init__(html, spec.rows)
+        self.has_empty_list, self.reports_errors = not html.strip(), _reports_errors(root)
+
+    def find(self, selector: Selector) -> list[Any]:
+        return _matches(json_path(selector.path)(self._root))
+
+    def write(self, slots: Sequence[int], rows: Sequence[Source] | None, notice: Notice | None) -> str:
+        self._holder[self._key] = super().write(slots, rows, None)
+        return jsontext.dump(self._root, ascii_only=self._ascii_only)
+
+
 class _HydratedPage(HtmlDocument):
     script: LexborNode
 
@@ -110,6 +133,10 @@ class EmbeddedDocument(JsonDocument):
             source._replace(html=shown[self._twins[position]].html) if position in self._twins else source
             for position, source in enumerate(super().sources(ids))
         ]
+
+    @property
+    def base(self) -> str:
+        return self._page.base
 
     def tokens(self) -> dict[str, str]:
         return self._page.tokens()
@@ -158,6 +185,10 @@ def _read_script(content: str, after: str) -> tuple[Any, int, int]:
         raise ValueError(f"none follows {after!r}")
     root, end = jsontext.load_at(content, opening.start())
     return root, opening.start(), end
+
+
+def _reports_errors(root: Any) -> bool:
+    return isinstance(root, dict) and bool(root.get("errors") or root.get("error"))
 
 
 def _matches(found: Any) -> list[Any]:

@@ -19,7 +19,7 @@ from rerank_proxy.sites.form import PATH_KEYS, Term
 from rerank_proxy.sites.scopes import cookies_of
 
 _GAP = "\0"  # neither serialised HTML nor JSON can hold it
-_SECRET_WORDS = ("csrf", "xsrf", "token", "nonce", "sess", "secret", "passw", "auth", "key")
+_SECRET_WORDS = ("srf", "token", "nonce", "sess", "secret", "passw", "auth", "key")
 _SECRET_NAME = re.compile(
     r"[cx]srf|token|nonce|(?<!pos)sess(?:ion|id|key)|secret|passw|auth(?!or(?!iz))|(?:api|form)[-_]?key",
     re.IGNORECASE,
@@ -42,8 +42,7 @@ class Packer:
         """`sent` holds the request's ranges, order and page. `moves_path` says that they alter its path."""
         self._base = request.url if moves_path else ""
         self._sent = {Term(key.removeprefix("body."), value) for key, value in sent if value}
-        hints = {value if key in PATH_KEYS else key for key, value in self._sent}
-        self._hints = {max(re.split(r"[^\w.-]", hint), key=len) for hint in hints}
+        self._hints = {hint for term in self._sent for hint in _hints(term)}
         self._credentials = _credentials(request)
         self.seen: dict[str, set[str]] = {}
         """The secrets that were taken out, by name."""
@@ -135,6 +134,15 @@ class Packer:
     def _gap(self, name: str, secret: str) -> str:
         self.seen.setdefault(name, set()).add(secret)
         return f"{_GAP}{name}{_GAP}"
+
+
+def _hints(term: Term) -> list[str]:
+    """Texts of which an address that holds the term must hold one, however it is escaped."""
+    words = re.split(r"[^\w.-]", term.value, flags=re.ASCII)
+    if term.key in PATH_KEYS or len(words) > 1:
+        return [max(words, key=len)]
+    name = re.split(r"[^\w.-]", term.key, flags=re.ASCII)[-1]
+    return [f"{name}{equals}{term.value}" for equals in ("=", "%3D", "%3d", "%253D")]
 
 
 def _secrets(text: str) -> Iterator[tuple[str, int, int]]:

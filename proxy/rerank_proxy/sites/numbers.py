@@ -1,6 +1,7 @@
 """Numbers as pages write them. Whatever is not plainly a value is missing, never zero and never a guess."""
 
 import functools
+import itertools
 import math
 import re
 from collections.abc import Iterator
@@ -8,7 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from rerank_proxy.sites.locales import decimal_mark
-from rerank_proxy.sites.units import currency_before, is_currency, same_unit, unit_after
+from rerank_proxy.sites.units import currency_before, is_currency, same_unit, unit_after, unit_name
 
 JOINT = "\x1f"
 """Stands between the texts of two elements, as in 79<sup>95</sup>."""
@@ -33,6 +34,7 @@ class _Figure(NamedTuple):
 
 
 _PLAIN_FORMS = str.maketrans("\u2212\u2019\u02bc，．٬٫\u2011", "-'',.,.-", "\u200b\u200e\u200f\u00ad\ufeff")
+_SIMPLE = re.compile(r"([$£€]?)((?:\d{1,18}|[1-9]\d{0,2}(?:,\d{3}){1,5})(?:\.\d{1,18})?)")  # most values
 _SCIENTIFIC = re.compile(r"-?\d(?:\.\d+)?[eE][-+]?\d{1,2}")
 _DIGITS = re.compile(r"(?:(?<![\w.,])[.,])?\d+(?:[.,']\d+| \d{3}(?!\d))*")
 _NO_CENTS = re.compile(r"[.,:][-–—]{1,2}(?!\d)")
@@ -62,8 +64,8 @@ _ROUGH_AFTER = re.compile(r" ?(?:\+|or more|oder mehr|件?以上)", re.IGNORECAS
 @functools.lru_cache(maxsize=8192)
 def read_amount(text: str, locale: str, *, percent: bool = False) -> Amount | None:
     """The value in a text. A percentage counts only where one is asked for: "40% off" is no price."""
-    if text.isdecimal() and len(text) < 20:
-        return Amount(float(text))
+    if (simple := _SIMPLE.fullmatch(text)) and (simple[2].isdecimal() or decimal_mark(locale) == "."):
+        return Amount(float(simple[2].replace(",", "")), None, unit_name(simple[1]))
     text = _tidy(text)
     if _SCIENTIFIC.fullmatch(text):
         return Amount(float(text))
@@ -81,9 +83,12 @@ def read_amount(text: str, locale: str, *, percent: bool = False) -> Amount | No
 
 
 def read_count(text: str, locale: str, within: str = "") -> tuple[int, bool] | None:
-    """The first number in a total, and whether it is stated exactly. `within` is the sentence around it."""
+    """The number in a total, and whether it is stated exactly. `within` is the sentence around it."""
     text, within = _tidy(text), _tidy(within or text)
-    figure = next(_figures(text, locale), None)
+    figures = list(itertools.islice(_figures(text, locale), 3))
+    if len(figures) > 1 and _is_range(figures[0], figures[1], text):
+        del figures[:2]  # "1-30 of 2,093"
+    figure = figures[0] if figures else None
     if figure is None or figure.value is None or figure.value < 0 or not figure.value.is_integer():
         return None
     offset = max(0, within.find(text))

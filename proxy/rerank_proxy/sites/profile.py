@@ -81,8 +81,11 @@ class ResultsSpec(Table, frozen=True):
     """For JSON that is embedded in an HTML page: the element that holds it."""
     script_after: str = ""
     markup: MarkupSpec | None = None
+    html: str = ""
+    """For JSON that carries its rows as a text of HTML: the dotted path to that text."""
     title: Texts = ""
     link: Texts = ""
+    link_format: str = "{value}"
     more: Texts = ""
     empty: Texts = ""
     cursor: Texts = ""
@@ -93,6 +96,10 @@ class ResultsSpec(Table, frozen=True):
     padding: Texts = ""
     incomplete: Texts = ""
     end: Texts = ""
+
+    @property
+    def has_html_rows(self) -> bool:
+        return self.format == "html" or bool(self.html)
 
 
 class Limits(Table, frozen=True):

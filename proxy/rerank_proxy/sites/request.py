@@ -8,6 +8,7 @@ from rerank_core.fields import Catalog
 from rerank_core.query import Query
 from rerank_proxy.errors import SiteError
 from rerank_proxy.messages import Request, Response
+from rerank_proxy.sites import patterns
 from rerank_proxy.sites.form import Form, Term
 from rerank_proxy.sites.layout import Layout
 from rerank_proxy.sites.markup import Packer
@@ -57,9 +58,12 @@ class SearchRequest:
     def request_for(self, query: Query) -> Request:
         """The user's request with only ranges, choices, order, page and size changed."""
         try:
-            return self._form_for(query).request()
+            request = self._form_for(query).request()
         except ValueError as error:
             raise SiteError(f"{self.site.name} cannot be asked that: {error}.") from error
+        if not self.layout.may_be_search(request.method, request.url):
+            raise SiteError(f"{self.site.name}: a filter or a page leads off search.path. Widen it with a *.")
+        return request
 
     def read(self, query: Query, response: Response) -> Results:
         """Read the answer to a query. Raises Unrecognised for anything but a whole results page."""
@@ -68,18 +72,11 @@ class SearchRequest:
             request = self.request_for(query)
             terms = layout.form(request).terms()
         packer = Packer(request, concerned(layout.ours, terms), moves_path=layout.moves_path)
-        return Results(
-            response,
-            Context(
-                layout.profile,
-                self.catalog.fields,
-                layout.readers,
-                request.url,
-                self.scope,
-                packer,
-                self._units,
-            ),
+        context = Context(
+            layout.profile, self.catalog.fields, layout.readers, request.url, self.scope, packer, self._units
         )
+        with patterns.sharing_time():
+            return Results(response, context)
 
     def _form_for(self, query: Query) -> Form:
         layout = self.layout

@@ -14,7 +14,7 @@ from rerank_proxy.sites.charset import Charset, decode
 from rerank_proxy.sites.documents import Document, Notice, Source
 from rerank_proxy.sites.errors import Unrecognised
 from rerank_proxy.sites.html_document import HtmlDocument
-from rerank_proxy.sites.json_document import EmbeddedDocument, JsonDocument
+from rerank_proxy.sites.json_document import EmbeddedDocument, JsonDocument, WrappedDocument
 from rerank_proxy.sites.markup import Packer
 from rerank_proxy.sites.numbers import read_count
 from rerank_proxy.sites.profile import Profile, ResultsSpec, Texts, listed
@@ -99,6 +99,10 @@ class Results:
         return self._context.packer.refill(row.markup, self._tokens if has_gaps else {})
 
     @functools.cached_property
+    def _base(self) -> str:
+        return urljoin(self._context.url, self._document.base)
+
+    @functools.cached_property
     def _tokens(self) -> dict[str, str]:
         return self._document.tokens()
 
@@ -123,7 +127,7 @@ class Results:
                     values[position][name] = amount.low
                     if amount.high is not None:
                         highs[position][name] = amount.high
-        is_html = self._spec.format == "html"
+        is_html = self._spec.has_html_rows
         titles = self._column(self._spec.title or (_HTML_TITLE if is_html else _JSON_TITLE))
         links = self._column(self._spec.link or (_HTML_LINK if is_html else _JSON_LINK))
         return [
@@ -142,7 +146,7 @@ class Results:
         """The first address on the web: no script, and no place within this page."""
         for text in map(plain, found):
             try:
-                url = urljoin(self._context.url, text)
+                url = _absolute(self._spec.link_format.replace("{value}", text), self._base)
             except ValueError:
                 continue
             if text and text[0] != "#" and url.startswith(("http://", "https://")):
@@ -256,6 +260,8 @@ def _open(text: str, spec: ResultsSpec, charset: Charset) -> Document:
         root = jsontext.load(text)
     except ValueError as error:
         raise Unrecognised(f"The answer is not the JSON that the profile expects: {error}.") from error
+    if spec.html:
+        return WrappedDocument(root, spec, ascii_only=not charset.is_unicode)
     return JsonDocument(root, spec.rows, ascii_only=not charset.is_unicode)
 
 
@@ -267,6 +273,12 @@ def _without_repeats(entries: list[Entry]) -> list[Entry]:
         if earlier is not row and (earlier.values, earlier.title) == (row.values, row.title):
             entries[position] = Entry(row, "padding")
     return entries
+
+
+def _absolute(link: str, base: str) -> str:
+    if link.startswith("/") and not link.startswith("//"):
+        return "/".join(base.partition("?")[0].split("/", 3)[:3]) + link  # as urljoin, in a tenth of the time
+    return link if link.startswith(("https://", "http://")) else urljoin(base, link)
 
 
 def _first_text(found: Sequence[Any]) -> str:

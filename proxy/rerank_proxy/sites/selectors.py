@@ -20,6 +20,7 @@ _SYNTAX = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _DOTTED = re.compile(r"[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*", re.ASCII)
+_LOOKUP = re.compile(rf"({_DOTTED.pattern})\[\?(\w+) == '([^'\\]*)'\]\.(\w+)(\[\])?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,8 @@ def json_path(path: str) -> Callable[[Any], Any]:
     """A JMESPath expression as a function. Raises ValueError for a malformed one."""
     if _DOTTED.fullmatch(path):
         return functools.partial(_follow, path.split("."))  # many times quicker, and by far the commonest
+    if lookup := _LOOKUP.fullmatch(path):
+        return functools.partial(_look_up, lookup[1].split("."), *lookup.groups()[1:])
     import jmespath
     from jmespath.exceptions import JMESPathError
 
@@ -86,6 +89,17 @@ def json_path(path: str) -> Callable[[Any], Any]:
             raise Unrecognised(f"The answer has another shape than {path!r} expects.") from error
 
     return search
+
+
+def _look_up(names: list[str], key: str, wanted: str, member: str, flatten: str | None, value: Any) -> Any:
+    """`attributes[?name == 'price'].value`, which JMESPath takes a hundred times as long over."""
+    items = _follow(names, value)
+    if not isinstance(items, list):
+        return None
+    found = [item.get(member) for item in items if isinstance(item, dict) and item.get(key) == wanted]
+    if flatten:
+        found = [each for item in found for each in (item if isinstance(item, list) else [item])]
+    return [item for item in found if item is not None]
 
 
 def _follow(names: list[str], value: Any) -> Any:

@@ -17,13 +17,19 @@ _CLASS = re.compile(
 _NOT_ITSELF = re.compile(r"(?<![a-z])(?:has|with|no|not)(?![a-z])|:")
 
 
-def is_struck_within(node: LexborNode, row: LexborNode) -> bool:
-    """Whether a node, or something between it and its row, is struck through."""
+def is_struck_within(node: LexborNode, clear: set[int]) -> bool:
+    """Whether a node, or something around it, is struck through.
+
+    The search ends at an element in `clear`, such as the row, and adds those that it finds to be so.
+    """
     above: LexborNode | None = node
-    while above is not None and above.mem_id != row.mem_id:
+    passed = []
+    while above is not None and above.mem_id not in clear:
         if _is_struck(above):
             return True
+        passed.append(above.mem_id)
         above = above.parent
+    clear.update(passed)
     return False
 
 

@@ -99,10 +99,20 @@ def _check_results(profile: Profile) -> None:
     is_html = spec.format == "html"
     _require(spec.rows, "results.rows", "write a selector for the rows.")
     _require(listed(spec.id), "results.id", "write a selector for a row's id. Its link will do.")
-    _check_path("results.rows", spec.rows, is_html)
-    for key in (*_ROW_SELECTORS, *_PAGE_SELECTORS):
-        _check_selectors(f"results.{key}", getattr(spec, key), is_html, in_row=key in _ROW_SELECTORS)
+    if spec.html:
+        _require(not is_html and not spec.script, "results.html", 'this is for a plain format = "json".')
+        _require(
+            re.fullmatch(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", spec.html),
+            "results.html",
+            'write it as "data.html".',
+        )
+    _check_path("results.rows", spec.rows, spec.has_html_rows)
+    for key in _ROW_SELECTORS:
+        _check_selectors(f"results.{key}", getattr(spec, key), spec.has_html_rows, in_row=True)
+    for key in _PAGE_SELECTORS:
+        _check_selectors(f"results.{key}", getattr(spec, key), is_html, in_row=False)
     _require(spec.total or not spec.exact_total, "results.exact_total", "say where it is, in results.total.")
+    _require("{value}" in spec.link_format, "results.link_format", 'write it as in "/item/{value}".')
     by_cursor = "{cursor}" in profile.search.page
     _require(spec.cursor or not by_cursor, "results.cursor", "say where the next page's cursor stands.")
     _require(
@@ -118,7 +128,6 @@ def _check_results(profile: Profile) -> None:
 
 def _check_selectors(key: str, texts: Texts, is_html: bool, *, in_row: bool) -> None:
     for text in listed(texts):
-        _require(len(text) <= 1000, key, "a selector may have 1,000 characters at most. Shorten it.")
         selector = parse_selector(text)
         _require(not (in_row and selector.header), key, "a row has no headers. Remove ::header.")
         _require(
@@ -134,7 +143,10 @@ def _check_selectors(key: str, texts: Texts, is_html: bool, *, in_row: bool) -> 
 
 
 def _check_path(key: str, path: str, is_html: bool) -> None:
+    _require(len(path) <= 1000, key, "a selector may have 1,000 characters at most. Shorten it.")
     if not is_html:
+        # Each comma can double the data, as in [@, @] | [@, @].
+        _require(path.count(",") <= 10, key, "an expression may have 10 commas at most. Simplify it.")
         with _at(key):
             json_path(path)
         return
@@ -149,7 +161,7 @@ def _check_field(name: str, spec: FieldSpec, profile: Profile) -> None:
     key = f"fields.{name}"
     _require(_FIELD_NAME.fullmatch(name), key, "formulas use this name, so keep to letters, digits and _.")
     _require(listed(spec.value), f"{key}.value", "write a selector for it.")
-    _check_selectors(f"{key}.value", spec.value, profile.results.format == "html", in_row=True)
+    _check_selectors(f"{key}.value", spec.value, profile.results.has_html_rows, in_row=True)
     for part in ("locale", "filter_locale"):
         with _at(f"{key}.{part}"):
             decimal_mark(getattr(spec, part) or profile.locale)

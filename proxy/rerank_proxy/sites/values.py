@@ -12,9 +12,10 @@ from rerank_proxy.sites.dates import date_of_number, read_date
 from rerank_proxy.sites.numbers import Amount, read_amount
 from rerank_proxy.sites.profile import FieldSpec, listed
 from rerank_proxy.sites.selectors import plain
-from rerank_proxy.sites.units import same_unit, unit_name
+from rerank_proxy.sites.units import is_currency, same_unit, unit_name
 
-_ALL_NINES = re.compile(r"9{7,}(?:\.0|\.99)?")
+_WORD = re.compile(r"[^\W\d]{2}")
+_ALL_NINES = re.compile(r"9+(?:\.0|\.99)")
 _ASKS_FOR_FORMER = re.compile(r"(?:^|[\s>])(?:s|del|strike)(?:$|[\s.:])|^[^(]*(?<![a-z])(?:old|was)(?![a-z])")
 
 
@@ -35,21 +36,30 @@ class ValueReader:
 
         With no unit in the profile and none given, it is the one that most rows show.
         """
-        amounts = [self._amount(found) for found in cells]
+        firsts = [_first(found) for found in cells]
+        amounts = [self._amount(cell) for cell in firsts]
+        if not self._unit and unit in ("", "%") and not any(amounts):
+            amounts = [self._percentage(cell) for cell in firsts]
         shown = Counter(amount.unit for amount in amounts if amount and amount.unit)
         unit = self._unit or unit or next((name for name, _ in shown.most_common(1)), "")
         if shown:
-            amounts = [amount if amount and same_unit(amount.unit, unit) else None for amount in amounts]
+            amounts = [
+                amount if amount and _counts_in(unit, amount, cell) else None
+                for amount, cell in zip(amounts, firsts, strict=True)
+            ]
         return amounts, "" if self._unit else unit
 
-    def _amount(self, found: Sequence[Any]) -> Amount | None:
-        """A later match never stands in for a first one that says "on request": it may be anything."""
-        for cell in found:
-            if not isinstance(cell, str):
-                return self._from_json(cell)
-            if cell and not cell.isspace():
-                return self._from_text(cell)
-        return None
+    def _amount(self, cell: Any) -> Amount | None:
+        if cell is None:
+            return None
+        return self._from_text(cell) if isinstance(cell, str) else self._from_json(cell)
+
+    def _percentage(self, cell: Any) -> Amount | None:
+        """Where a field holds nothing but percentages, they are no discounts."""
+        if self.spec.type != "number" or not isinstance(cell, str) or _WORD.search(cell):
+            return None
+        amount = read_amount(cell, self._locale, percent=True)
+        return amount and self._checked(amount)
 
     def _from_json(self, cell: Any) -> Amount | None:
         if self.spec.type == "choice":
@@ -72,7 +82,7 @@ class ValueReader:
         return _exactly(position)
 
     def _checked(self, amount: Amount) -> Amount | None:
-        if amount.low in self.spec.missing or (amount.low >= 9_999_999 and self._is_sentinel(amount.low)):
+        if amount.low in self.spec.missing or (amount.low >= 99_999 and self._is_sentinel(amount.low)):
             return None
         if self.spec.scale != 1:
             high = amount.high and self._scaled(amount.high)
@@ -82,13 +92,29 @@ class ValueReader:
         return amount
 
     def _is_sentinel(self, number: float) -> bool:
-        """All nines stand for "no value", unless the profile's range says that values get that large."""
-        is_declared = self._scaled(number) <= self._range[1] < math.inf
-        return not is_declared and _ALL_NINES.fullmatch(repr(number)) is not None
+        """All nines stand for "no value": above the profile's range, or from seven of them if it has none."""
+        highest = self._range[1]
+        is_implausible = self._scaled(number) > highest if highest < math.inf else number >= 9_999_999
+        return is_implausible and _ALL_NINES.fullmatch(repr(number)) is not None
 
     def _scaled(self, number: float) -> float:
         """In decimal, so that 1999 cents are the very float that "19.99" gives."""
         return float(Decimal(repr(number)) * Decimal(repr(self.spec.scale)))
+
+
+def _first(found: Sequence[Any]) -> Any:
+    """A later match never stands in for a first one that says "on request": it may be anything."""
+    for cell in found:
+        if not isinstance(cell, str) or (cell and not cell.isspace()):
+            return cell
+    return None
+
+
+def _counts_in(unit: str, amount: Amount, cell: Any) -> bool:
+    """Among prices that show their currency, a number in a sentence is none: "Only 3 left"."""
+    if not amount.unit and amount.low and is_currency(unit):
+        return not (isinstance(cell, str) and _WORD.search(cell))
+    return same_unit(amount.unit, unit)
 
 
 def _exactly(value: float | None) -> Amount | None:

@@ -45,6 +45,21 @@ def test_rows_that_are_not_items_of_a_list_cannot_be_reordered():
         results.rewrite(brought(7))
 
 
+def test_html_rows_inside_json():
+    def load_more(html):
+        results = {"html": "data.html", "rows": "li", "id": "::attr(data-id)", "more": "data.more"}
+        return read_json(
+            {"data": {"html": html, "more": bool(html)}}, results=results, price={"value": ".price"}
+        )
+
+    own, other = load_more(row(1, "$5")), load_more(row(7, "$2"))
+    assert (own.page.rows[0].values, own.page.more, load_more("").page.more) == ({"price": 5}, True, False)
+    html = row(7, "$2", attributes=' data-rerank-id="7"')
+    assert json.loads(own.rewrite(other.page.rows, Notice("x"))) == {"data": {"html": html, "more": True}}
+    with pytest.raises(Unrecognised, match="no text"):
+        load_more(None)
+
+
 def hydrated(rows, shown=None, script='<script id="data">{}</script>', **results):
     data = json.dumps({"items": rows, "total": 9}).replace("<", "\\u003c")
     html = page(

@@ -69,6 +69,7 @@ def test_a_bad_file_is_refused_with_the_cause_and_others_still_load(tmp_path, co
         ({"results": {"rows": "ol >> li["}}, "results.rows", "CSS"),
         ({"results": {"exact_total": True}}, "results.exact_total", "results.total"),
         ({"results": JSON | {"rows": "items["}}, "results.rows", "JMESPath"),
+        ({"results": JSON | {"rows": "|".join(["[@, @]"] * 40)}}, "results.rows", "10 commas"),
         ({"results": JSON}, "fields.price.value", "JMESPath"),
         ({"limits": {"per_second": 0}}, "limits.per_second", "> 0"),
         ({"price": {"value": ".a::atr(b)"}}, "fields.price.value", "::attr()"),

@@ -33,7 +33,7 @@ def shown(inside, address="/search?q=a", **changes):
 def test_our_query_does_not_leak_through_links(link, clean):
     brought, tree = shown(f'<a href="{link}">Up to max=600?</a>')
     assert tree.css_first("a").attributes["href"] == clean
-    assert brought.link == f"https://shop.test{clean}".removesuffix("?")
+    assert brought.link == f"https://shop.test{clean}"
     assert tree.css_first("a").text() == "Up to max=600?"
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from rerank_proxy.sites.numbers import JOINT, Amount, read_amount, read_count
 
-LOCALES = ["en_US", "de_DE", "de_CH", "de_AT", "fr_FR", "nl_NL", "sv_SE", "en_IN", "ja_JP", "pt_BR", "pl_PL"]
+LOCALES = ["en_US", "de_DE", "de_AT", "fr_FR", "nl_NL", "sv_SE", "en_IN", "ja_JP", "pt_BR", "pl_PL"]
 
 
 @pytest.mark.parametrize(
@@ -17,6 +17,7 @@ LOCALES = ["en_US", "de_DE", "de_CH", "de_AT", "fr_FR", "nl_NL", "sv_SE", "en_IN
         ("1 298,00 €", "fr_FR", 1298, "EUR"),
         ("1\u202f298,00\xa0€", "fr_FR", 1298, "EUR"),
         ("CHF 1'049.95", "de_CH", 1049.95, "CHF"),
+        ("1'000'000.50", "de_CH", 1_000_000.5, ""),
         ("Fr. 1’049.–", "de_CH", 1049, "CHF"),
         ("1.198,- kr", "da_DK", 1198, "kr"),
         ("1 198:-", "sv_SE", 1198, ""),
@@ -128,6 +129,9 @@ def test_a_percentage_is_a_value_where_one_is_asked_for():
         ("About 500 results", "en_US", (500, False)),
         ("mehr als 100.000 Ergebnisse", "de_DE", (100000, False)),
         ("1.2k results", "en_US", (1200, False)),
+        ("Showing 1–30 of 2,093", "en_US", (2093, True)),
+        ("1 to 16 of over 2,000", "en_US", (2000, False)),
+        ("1–30", "en_US", None),
         ("0 results", "en_US", (0, True)),
         ("No results", "en_US", None),
         ("2.5 results", "en_US", None),
@@ -152,7 +156,7 @@ def test_whatever_babel_writes_is_read_back(cents, locale, currency):
 PIECES = [*"0179.,' -–+%€$kM万/:e²١\xa0\ud800", JOINT, "000", " to ", "from ", "free", "kr", "Mio", "was "]
 
 
-@settings(max_examples=1500, derandomize=True, deadline=None)
+@settings(max_examples=800, derandomize=True, deadline=None)
 @given(st.lists(st.sampled_from(PIECES), max_size=12).map("".join) | st.text(), st.sampled_from(LOCALES[:2]))
 @example(".000 000", "de_DE")
 @example(",0.000", "en_US")

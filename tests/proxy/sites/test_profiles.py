@@ -97,7 +97,8 @@ CASES = {
     "kleinanzeigen": Case(
         "https://www.kleinanzeigen.de/s-autos/bayern/panda/k0c216l5510+autos.km_i:%2C90000+autos.typ_s:kombi",
         {"mileage": (-inf, 90000)},
-        "https://www.kleinanzeigen.de/s-autos/bayern/preis:50000:100000/seite:2/panda/k0c216l5510 autos.typ_s:kombi",
+        "https://www.kleinanzeigen.de/s-autos/bayern/preis:50000:100000/seite:2/panda/k0c216l5510"
+        " autos.typ_s:kombi",
         1040,
         True,
         {"1": "promoted", "2": {"price": 12500, "mileage": 64000, "year": 2019}, "3": {}, "4": {"price": 0}},

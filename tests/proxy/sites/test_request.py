@@ -279,6 +279,12 @@ def test_pages(settings, theirs, page, third):
     assert search(third, search=settings).scope == found.scope
 
 
+@pytest.mark.parametrize("settings", [{"path": "/shoes", "page": "/page/{page}"}, {"extra": "/../admin"}])
+def test_our_requests_never_leave_the_paths_of_the_profile(settings):
+    with pytest.raises(SiteError, match="leads off"):
+        search("/shoes", search=settings).request_for(Query(page=2))
+
+
 def test_cursors():
     found = search("/s?after=a%2Bb", search={"page": "after={cursor}"}, results={"cursor": ".next"})
     assert (found.query.page, found.query.cursor, found.catalog.paging) == (None, "a+b", "cursor")

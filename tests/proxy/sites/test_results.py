@@ -17,6 +17,11 @@ def test_a_page():
     assert (found.rows[0].title, found.rows[0].link) == ("Red bike", "https://shop.test/item/1")
 
 
+def test_a_link_starts_from_the_pages_base():
+    html = page(row(1, inside='<a href="1">x</a>')).replace("<head>", '<head><base href="/items/">')
+    assert read(html).page.rows[0].link == "https://shop.test/items/1"
+
+
 def test_a_link_is_never_a_script():
     assert read(page(row(1, inside='<a href=" JavaScript:buy()">x</a>'))).page.rows[0].link == ""
 
@@ -83,7 +88,7 @@ def test_a_page_that_is_cut_off_anywhere_is_unrecognised():
 def test_a_page_that_never_closes_is_whole_once_its_declared_end_is_there():
     unclosed = f"<!doctype html><body><ol>{row(1)}</ol>"
     assert ids(read(unclosed + "<footer>", results={"end": "footer"})) == ["1"]
-    with pytest.raises(Unrecognised, match="results.end"):
+    with pytest.raises(Unrecognised, match=r"results\.end"):
         read(unclosed, results={"end": "footer"})
 
 
@@ -133,9 +138,10 @@ def test_selectors_fall_back_row_by_row():
     ]
 
 
-def test_a_runaway_regular_expression_is_stopped():
+@pytest.mark.parametrize(("rows", "letters"), [(1, 60), (5000, 22)])
+def test_a_runaway_regular_expression_is_stopped(rows, letters):
     with pytest.raises(Unrecognised, match="took over"):
-        read(page(row(1, "a" * 60 + "!")), price={"value": ".price::re((a|aa)+$)"})
+        read(page(row(1, "a" * letters + "!") * rows), price={"value": ".price::re((a|aa)+$)"})
 
 
 def test_an_empty_json_list_means_no_matches():

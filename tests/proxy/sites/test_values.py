@@ -34,12 +34,23 @@ def test_a_later_match_does_not_stand_in_for_a_price_on_request():
     assert prices(read(page(row(1, "On request", '<i class="price">$3 / kg</i>')))) == [None]
 
 
+def test_among_prices_a_number_in_a_sentence_is_none():
+    rows = [row(1, "$5"), row(2, "Only 3 left"), row(3, "Free"), row(4, "40%")]
+    assert prices(read(page(*rows))) == [5, None, 0, None]
+
+
+def test_a_field_that_holds_nothing_but_percentages():
+    assert prices(read(page(row(1, "61.5%"), row(2, "40% off")))) == [61.5, None]
+    assert prices(read(page(row(1, "12"), row(2, "40%")))) == [12, None]
+
+
 def test_sentinels_are_missing():
     rows = [row(1, "9,999,999"), row(2, "999,999"), row(3, "-1"), row(4, "")]
     assert prices(read(page(*rows), price={"missing": [-1]})) == [None, 999999, None, None]
 
 
-def test_all_nines_inside_the_declared_range_are_a_value():
+def test_a_declared_range_says_how_many_nines_are_a_value():
+    assert prices(read(page(row(1, "99,999")), price={"range": [0, 20_000]})) == [None]
     assert prices(read(page(row(1, "9,999,999")), price={"range": [0, 20_000_000]})) == [9_999_999]
 
 
