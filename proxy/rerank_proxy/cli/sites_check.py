@@ -190,9 +190,7 @@ def _summary(results: "Results") -> list[str]:
     page = results.page
     others = Counter(kind for _, kind in results.entries if kind != "match")
     counts = ", ".join([f"{len(page.rows)} to rank", *(f"{count} {kind}" for kind, count in others.items())])
-    total = (
-        "not found" if page.total is None else f"{page.total:,}{'' if page.exact_total else ', not exact'}"
-    )
+    total = "not found" if page.total is None else f"{page.total:,}{' (exact)' * page.exact_total}"
     more = {True: "yes", False: "no", None: "the profile has no sign for it"}[page.more]
     lines = [f"\nRows: {counts}. Total: {total}. More to follow: {more}."]
     if page.flawed:

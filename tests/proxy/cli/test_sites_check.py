@@ -46,7 +46,7 @@ def test_a_saved_page_as_json(home, pack):
 def test_a_saved_page_as_a_table_with_a_profile_given_by_its_path(home):
     printed = check(home / "sites" / "shop.toml", "--page", home / "page.html").stdout
     assert "6.95 to 9.95" in printed and "[bold]Paid" in printed and "\x1b" not in printed
-    assert "Rows: 2 to rank, 1 promoted. Total: 2,093, not exact." in printed
+    assert "Rows: 2 to rank, 1 promoted. Total: 2,093." in printed
     assert "No price in 1 of 2 rows." in printed
 
 

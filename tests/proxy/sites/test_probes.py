@@ -39,6 +39,8 @@ class Shop:
         prices = random.Random(1).choices(range(10, 900), k=333)
         self.stock = [{"id": i, "price": price, "cut": "AB"[i % 3 > 0]} for i, price in enumerate(prices)]
         self.stock[3]["price"] = {"blank": None, "cents": 10.5, "dear": 1001}.get(self.fault, 500)
+        if self.fault == "rare blank":
+            self.stock[200]["price"] = None
         if self.fault == "one price":
             self.stock[:20] = [item | {"price": 400} for item in self.stock[:20]]
 
@@ -57,7 +59,7 @@ class Shop:
     def page(self, asked):
         found = [item for item in self.stock if self.passes(item, asked)]
         if "sort" in asked and (self.fault, asked["sort"]) != ("no desc", "desc"):
-            found = sorted(found, key=lambda item: item["price"] or 0, reverse=asked["sort"] == "desc")
+            found = sorted(found, key=lambda item: item["price"] or 500, reverse=asked["sort"] == "desc")
         size = min(int(asked.get("size", 20)), 30 if self.fault == "small pages" else 50)
         number = int(asked.get("page", 0 if self.fault == "from 0" else 1)) + (self.fault == "from 0")
         start = 0 if self.fault == "no paging" else (number - 1) * size
@@ -92,7 +94,7 @@ async def test_every_true_claim_is_confirmed_in_few_requests(fault):
     report = await probe(search(**PROFILE), shop.send)
     assert {verdict.outcome for verdict in report.verdicts.values()} == {"holds"}
     assert (len(report.verdicts), report.stopped) == (13, None)
-    assert report.requests == len(shop.asked) <= 9
+    assert report.requests == len(shop.asked) <= 10
 
 
 @pytest.mark.parametrize(
@@ -107,6 +109,7 @@ async def test_every_true_claim_is_confirmed_in_few_requests(fault):
         ("no desc", {"fields.price.sort.desc"}),
         ("bad sorts", {"fields.price.sort.asc", "fields.price.sort.desc"}),
         ("blank", {"fields.price.always_present"}),
+        ("rare blank", {"fields.price.always_present"}),
         ("cents", {"fields.price.step"}),
         ("dear", {"fields.price.range"}),
         ("no paging", {"search.page"}),

@@ -81,6 +81,8 @@ def _plan(inquiry: Inquiry, wanted: list[Claim]) -> list[tuple[Claim, _Probe]]:
     ]
     plan += [(Claim("paging"), pages.test_paging), (Claim("empty"), pages.test_empty)]
     plan += [(Claim("total"), pages.test_total), (Claim("size"), pages.test_size)]
+    presence = next((claim for claim in wanted if claim.kind == "present"), None)
+    plan += [(presence, values.test_presence)] if presence else []
     plan += [
         (Claim(direction, field.name), functools.partial(values.test_sort, sort=Sort(field.name, direction)))
         for field in fields

@@ -15,6 +15,7 @@ from rerank_proxy.sites.request import SearchRequest
 Send = Callable[[Request], Awaitable[Response]]
 Outcome = Literal["holds", "fails", "untested"]
 
+_LARGEST_BOUND = 2e9  # many servers keep a bound in 32 bits
 _KEYS = {
     "paging": "search.page",
     "size": "search.max_page_size",
@@ -101,6 +102,20 @@ class Inquiry:
     def values(self, field: Field) -> list[float]:
         """A field's values on the first page, in the site's order."""
         return [row.values[field.name] for row in self.first.rows if field.name in row.values]
+
+    def freely_filtered(self) -> list[Field]:
+        """The fields whose filter has been seen to work, and takes any number."""
+        return [
+            field
+            for field in self.search.catalog.fields
+            if self.outcome(Claim("filter", field.name)) == "holds"
+            and (field.filter, field.low_stops, field.high_stops, field.choices) == ("range", None, None, ())
+        ]
+
+    def far_above(self, field: Field) -> float:
+        """A bound that no row is likely to reach."""
+        largest = max(map(abs, self.values(field)))
+        return field.ceil(min(largest * (2 if field.is_date else 10_000) + 10_000, _LARGEST_BOUND))
 
     def size_of(self, query: Query) -> int:
         return query.size or self.search.catalog.page_size

@@ -7,8 +7,6 @@ from rerank_core.box import Span
 from rerank_core.query import Page, Query
 from rerank_proxy.sites.probes.inquiry import Claim, Inquiry
 
-_LARGEST_BOUND = 2e9  # many servers keep a bound in 32 bits
-
 
 async def test_paging(inquiry: Inquiry) -> None:
     claim, first, search = Claim("paging"), inquiry.first, inquiry.search
@@ -43,13 +41,8 @@ async def test_empty(inquiry: Inquiry) -> None:
     """An answer with no rows is read at all only if its sign is recognised, so `judge` need only see one."""
     if any(not page.rows for _, page in inquiry.answers):
         return
-    for field in inquiry.search.catalog.fields:
-        obeyed = inquiry.outcome(Claim("filter", field.name)) == "holds"
-        if obeyed and field.filter == "range" and field.low_stops is None and not field.choices:
-            largest = max(map(abs, inquiry.values(field)))
-            beyond = field.ceil(min(largest * (2 if field.is_date else 1000) + 1000, _LARGEST_BOUND))
-            await inquiry.ask_within(field, Span(beyond, math.inf))
-            return
+    if fields := inquiry.freely_filtered():
+        await inquiry.ask_within(fields[0], Span(inquiry.far_above(fields[0]), math.inf))
 
 
 async def test_total(inquiry: Inquiry) -> None:

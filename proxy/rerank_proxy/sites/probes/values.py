@@ -1,8 +1,11 @@
 """Whether sorts are in order, and whether the values in all the answers are as the profile says."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from rerank_core.box import Box, Span
+from rerank_core.fields import Field
 from rerank_core.query import Sort
 from rerank_proxy.sites.probes.inquiry import Claim, Inquiry, show
 
@@ -30,6 +33,29 @@ async def test_sort(inquiry: Inquiry, sort: Sort) -> None:
     if len({*values, *others}) > 1 and len(values) > 2:
         inquiry.record(claim, "holds", f"{len(values)} rows came in order")
     return None
+
+
+async def test_presence(inquiry: Inquiry) -> None:
+    """Rows without a value may be too rare to be seen, but a total drops under any bound if there are some."""
+    judge(inquiry)
+    fields = [
+        field
+        for field in inquiry.freely_filtered()
+        if field.always_present and inquiry.outcome(Claim("present", field.name)) == "holds"
+    ]
+    if not fields or not inquiry.first.exact_total or not await _rows_lost(inquiry, fields):
+        return
+    for field in fields:
+        if lost := await _rows_lost(inquiry, [field]):
+            inquiry.record(
+                Claim("present", field.name), "fails", f"a bound far above every value loses {lost} rows"
+            )
+
+
+async def _rows_lost(inquiry: Inquiry, fields: Sequence[Field]) -> int:
+    box = inquiry.query.box & Box({field.name: Span(high=inquiry.far_above(field)) for field in fields})
+    page = await inquiry.ask(replace(inquiry.query, box=box))
+    return max(0, (inquiry.first.total or 0) - page.total) if page.total is not None else 0
 
 
 def judge(inquiry: Inquiry) -> None:
