@@ -48,16 +48,9 @@ def command(urls: tuple[str, ...], name: str, yes: bool) -> None:
 
 
 def _require_one_site(urls: Sequence[str]) -> None:
-    hosts = set()
-    for url in urls:
-        try:
-            parts = urlsplit(url)
-            is_address = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-        except ValueError:
-            is_address = False
-        if not is_address:
-            raise UserError(f"{url!r} is not a web address. Copy it from the browser, and put it in quotes.")
-        hosts.add(parts.netloc.lower())
+    from rerank_proxy.fetch import typed_request
+
+    hosts = {urlsplit(typed_request(url).url).netloc.lower() for url in urls}
     if len(hosts) > 1:
         raise UserError(
             f"The addresses must be of one search, but they are on {' and '.join(sorted(hosts))}."

@@ -15,7 +15,8 @@ def by_analogy(text: str, known: Column, other: Column) -> str | None:
     for ours, theirs in _spellings(known, other):
         found = re.search(f"{_WORD_START}(?i:{re.escape(ours)}){_WORD_END}{_OUTSIDE_BLANKS}", text)
         if found and ours and theirs:
-            if found[0] != ours:
+            # A capital that starts a compound, as in `PriceCents`, is that name's own and no rule.
+            if found[0] != ours and not re.fullmatch(r"[A-Z][a-z]+[A-Z]\w*", found[0]):
                 theirs = words.in_case_of(found[0], theirs[:1].lower() + theirs[1:])
             return re.sub(r"\*[\d.]+}", "}", text[: found.start()] + theirs + text[found.end() :])
     return None
@@ -23,7 +24,7 @@ def by_analogy(text: str, known: Column, other: Column) -> str | None:
 
 def _spellings(known: Column, other: Column) -> list[tuple[str, str]]:
     """A filter may use the key or class as it stands, the word within it, or the plain name."""
-    ours, theirs = ("".join(column.hints[:1]) for column in (known, other))
+    ours, theirs = (next(filter(words.telling_words, column.hints), "") for column in (known, other))
     verbatim = [(ours, theirs)] if re.fullmatch(r"\w+", theirs) else []
     plain = [(name, their_name) for name in known.names[:2] for their_name in other.names[:1]]
     return [*verbatim, (_site_word(ours), _site_word(theirs)), *plain]

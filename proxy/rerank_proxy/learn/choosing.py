@@ -120,7 +120,7 @@ def _one_search(sheets: list[Sheet]) -> list[Sheet]:
         for sheet, own in terms.items()
     }
     usual, count = Counter(reversed(keywords.values())).most_common(1)[0]
-    kept = [sheet for sheet in sheets if keywords[sheet] == usual or count == 1]
+    kept = [sheet for sheet in sheets if set(usual) <= set(keywords[sheet]) or count == 1]
     plainest = min(kept, key=lambda sheet: sum(bool(value) for _, value in terms[sheet]))
     return [plainest, *(sheet for sheet in kept if sheet is not plainest)]
 

@@ -84,9 +84,11 @@ def confirmed(
     search, results = profile.search, profile.results
     if not _keeps_paging(report, draft):
         search, results = replace(search, page="", first_page=1), replace(results, cursor="")
+    # If we cannot tell a later page from the first, its lack of a "next" link would pass for a whole answer.
+    leads_elsewhere = "[href]" in results.more and not search.page
     results = replace(
         results,
-        more=results.more if holds(report, "more") else "",
+        more=results.more if holds(report, "more") and not leads_elsewhere else "",
         exact_total=holds(report, "total"),
     )
     if not (results.total or results.more or search.page) and _is_unpaged(sheets, str(results.id)):

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from rerank_proxy.learn import notation, words
 from rerank_proxy.learn.places import COUNTED, HIDDEN, NAMED, NUMBER, Place, places_in
 from rerank_proxy.learn.sheets import SAMPLE, Sheet
+from rerank_proxy.sites.numbers import JOINT
 from rerank_proxy.sites.profile import FieldSpec
 from rerank_proxy.sites.selectors import plain
 from rerank_proxy.sites.units import is_currency, unit_after
@@ -22,6 +23,7 @@ _NOT_A_MEASURE = re.compile(
     r"|lon|latitude|longitude|url|href|src|version|token|hash|key|timestamp|type|login|location"
     r"|fraction|whole|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|k"
 )
+_RAISED_CENTS = re.compile(rf"(?<=\d){JOINT}\d\d(?!\d)")
 _PICTURE = re.compile(r"image|img|photo|picture|thumbnail|gallery", re.IGNORECASE)
 _NOT_THE_PRICE = re.compile(r"old|was|original|compare|unit|per|square|month\w*|sav\w+|discount|fee|deposit")
 
@@ -86,7 +88,8 @@ class _Read(NamedTuple):
 def find_columns(sheets: Sequence[Sheet]) -> list[Column]:
     """Every distinct number that most rows show, the most promising first."""
     rows = sum(map(len, sheets))
-    columns = columns_at(_common_places(sheets), sheets)
+    places = _common_places(sheets)
+    columns = columns_at(places, sheets)
     read = [
         _Read(column, [value for sheet in sheets for value in column.values(sheet)]) for column in columns
     ]
@@ -107,6 +110,8 @@ def find_columns(sheets: Sequence[Sheet]) -> list[Column]:
             distinct.append(each)
         else:
             distinct[twin] = _merge(distinct[twin], each)
+    order = {place.selector: index for index, place in enumerate(places)}
+    distinct.sort(key=lambda each: order[each.column.selector])
     distinct.sort(key=lambda each: (-interest(each.column), -round(5 * each.filled / rows)))
     return [_with_fallback(each, sheets) for each in distinct]
 
@@ -116,9 +121,14 @@ def columns_at(places: Iterable[Place], sheets: Sequence[Sheet]) -> list[Column]
     texts = {place: _texts(place.selector, sheets) for place in places}
     texts = {place: found for place, found in texts.items() if _is_one_kind(found)}
     language = sheets[0].answer.language
-    shown = [text for place, found in texts.items() if "::attr" not in place.selector for text in found]
+    shown = [text for place, found in texts.items() if not _is_derived(place) for text in found]
     usual = notation.locale_of(shown, language)
     return [_column(place, notation.locale_for(found, usual), sheets) for place, found in texts.items()]
+
+
+def _is_derived(place: Place) -> bool:
+    """An attribute is written for machines, and a pattern may run two elements' digits together."""
+    return "::attr" in place.selector or ("::re" in place.selector and "::text" not in place.selector)
 
 
 def interest(column: Column) -> int:
@@ -145,7 +155,8 @@ def _texts(selector: str, sheets: Sequence[Sheet]) -> list[str]:
     """JSON's own numbers need no reading, and stand here as a bare digit."""
     cells = (found for sheet in sheets for found in sheet.cells(selector, current_only=True)[: 2 * SAMPLE])
     firsts = (next((cell for cell in found if plain(cell)), None) for found in cells)
-    return [plain(cell) if isinstance(cell, str) else "0" for cell in firsts if cell is not None]
+    texts = (cell if isinstance(cell, str) else "0" for cell in firsts if cell is not None)
+    return [plain(_RAISED_CENTS.sub("", text).replace(JOINT, " ")) for text in texts]
 
 
 def _is_one_kind(texts: Sequence[str]) -> bool:
@@ -169,7 +180,7 @@ def _column(place: Place, locale: str, sheets: Sequence[Sheet]) -> Column:
     amounts, unit = ValueReader(FieldSpec(place.selector), locale).read(cells, "")
     units = [amount.unit for amount in amounts if amount and amount.low]
     unit = "%" if is_percent else unit if units.count(unit) > len(units) / 2 else ""
-    if "::re(" in place.selector:
+    if "::re(" in place.selector and not unit:
         unit = unit_after(place.hints[0], 0)[0]
     beside = Counter(word for text in texts for word in set(words.telling_words(text)))
     said = [word for word, count in beside.items() if words.is_common_name(word) and count > len(texts) / 2]
@@ -199,6 +210,8 @@ def _is_a_measure(read: _Read, sheets: Sequence[Sheet]) -> bool:
 def _repeats(other: _Read, kept: _Read) -> bool:
     """Whether a column only repeats a better one, perhaps with gaps, mistakes or its decimals cut off."""
     pairs = [pair for pair in zip(kept.values, other.values, strict=True) if pair[1] is not None]
+    if all(ours is not None and round(ours % 1 * 100) == theirs for ours, theirs in pairs):
+        return True  # a price's cents, in an element of their own
     same = sum(ours == theirs for ours, theirs in pairs)
     if set(kept.column.names[:2]) & set(other.column.names[:2]):
         same = sum(ours is not None and int(ours) == int(theirs or 0) for ours, theirs in pairs)

@@ -1,19 +1,18 @@
 """Asks the site about a draft's guesses. Only what it confirms becomes a claim."""
 
 import contextlib
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 
-from rerank_core import Box, Query, Span
+from rerank_core import Page, Query
 from rerank_proxy.errors import SiteError
-from rerank_proxy.learn import claims, grammar
+from rerank_proxy.learn import claims, grammar, samples
 from rerank_proxy.learn.contrast import with_signs
 from rerank_proxy.learn.draft import Draft, search_for
 from rerank_proxy.learn.errors import NotLearnt
-from rerank_proxy.learn.totals import total_on
 from rerank_proxy.learn.trial import Trial
 from rerank_proxy.learn.writing import write_profile
-from rerank_proxy.sites import Profile, Site, parse_site
+from rerank_proxy.sites import Profile, SearchRequest, Site, Unrecognised, parse_site
 from rerank_proxy.sites.probes import Claim, Report, Send, probe
 from rerank_proxy.sites.probes.inquiry import GiveUp
 
@@ -46,10 +45,9 @@ async def confirm(draft: Draft, send: Send, budget: int = MOST_REQUESTS) -> Lear
     working = [name for name in profile.fields if claims.holds(filters, "filter", name)]
     if not working:
         raise trial.refusal or _no_filter(filters)
-    with contextlib.suppress(GiveUp, SiteError):
-        await _see_a_last_page(trial, draft, profile, working)
+    await samples.see_last_pages(trial, draft, profile, working)
     profile = with_signs(profile, trial, draft)
-    always_present = await _count_all(trial, draft, profile, working)
+    always_present = await samples.always_present(trial, draft, profile, working)
     report = await _probe(trial, profile)
     if trial.refusal:
         raise trial.refusal
@@ -89,39 +87,17 @@ async def _probe(trial: Trial, profile: Profile, kinds: Collection[str] = (), on
     fields = [only] if only else profile.fields
     wanted = [Claim(kind, name) for kind in kinds for name in ("", *fields)]
     search = search_for(profile, trial.sheets[0])
+    known = _answers_in_hand(trial, profile, search)
     # The trial keeps the budget, since it alone knows which answers are in hand.
-    return await probe(search, trial.send, budget=10 * MOST_REQUESTS, claims=wanted or None)
+    return await probe(search, trial.send, budget=10 * MOST_REQUESTS, claims=wanted or None, known=known)
 
 
-async def _see_a_last_page(trial: Trial, draft: Draft, profile: Profile, working: list[str]) -> None:
-    """If every answer so far was full or empty, ask for one row by all that is known of it."""
-    if any(0 < len(sheet) < profile.search.page_size for sheet in trial.sheets):
-        return
-    row = max(draft.rows(0), key=lambda row: row.values.get(working[0], 0))
-    search = search_for(profile, trial.sheets[0])
-    steps = {name: search.catalog[name].step for name in working if name in row.values}
-    spans = {name: Span(row.values[name] - step, row.values[name] + step) for name, step in steps.items()}
-    await trial.sheet(search.request_for(Query(Box(spans))))
-
-
-async def _count_all(trial: Trial, draft: Draft, profile: Profile, working: list[str]) -> list[str]:
-    """The fields that every row has: a bound that is far away leaves out only rows without a value."""
-    search = search_for(profile, trial.sheets[0])
-    fields = [name for name in working if search.query.box[name].missing]
-    if not search.read(search.query, trial.sheets[0].answer.response).page.exact_total or not fields:
-        return []
-    spans = {
-        name: Span(high=grammar.far_above(draft.fields[name].column.seen(trial.sheets))) for name in fields
-    }
-    try:
-        wide = await trial.sheet(search.request_for(replace(search.query, box=search.query.box & Box(spans))))
-    except (GiveUp, SiteError):
-        return []
-    before, after = (
-        total_on(sheet, str(profile.results.total), profile.locale) for sheet in (trial.sheets[0], wide)
-    )
-    # A round number may be where the site stops counting.
-    return fields if before == after and before and before % 1000 else []
+def _answers_in_hand(trial: Trial, profile: Profile, search: SearchRequest) -> Iterator[tuple[Query, Page]]:
+    for sheet in trial.sheets:
+        own = search_for(profile, sheet)
+        if own.scope.search == search.scope.search:
+            with contextlib.suppress(Unrecognised):
+                yield own.query, own.read(own.query, sheet.answer.response).page
 
 
 def _no_filter(report: Report) -> NotLearnt:

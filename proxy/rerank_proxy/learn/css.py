@@ -62,6 +62,10 @@ def name_in(anchor: str) -> str:
     return anchor.split('"')[1] if '"' in anchor else anchor.lstrip(".#")
 
 
+def containing(selector: str, text: str) -> str:
+    return f'{selector}:lexbor-contains("{text}")'
+
+
 def tag_of(node: LexborNode) -> str:
     return node.tag if node.tag and _IDENTIFIER.fullmatch(node.tag) else "*"
 
@@ -132,7 +136,8 @@ def selector_for_all(tree: LexborHTMLParser, nodes: Sequence[LexborNode], own: s
     wanted = [node.mem_id for node in nodes]
     parent = nodes[0].parent or nodes[0]
     # Naming the list keeps out look-alikes that another page may have, such as recommendations.
-    options = [f"{outer} > {own}" for outer in own_selectors(parent)]
+    is_grid = (nodes[-1].parent or parent).mem_id != parent.mem_id
+    options = [] if is_grid else [f"{outer} > {own}" for outer in own_selectors(parent)]
     if parent.parent:
         options += [f"{outer} > {tag_of(parent)} > {own}" for outer in own_selectors(parent.parent)]
     options += [own] * (own != tag_of(nodes[0]))

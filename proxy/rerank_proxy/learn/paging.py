@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
+from selectolax.lexbor import LexborNode
+
 from rerank_proxy.learn import css, words
 from rerank_proxy.learn.offers import added_terms, offers_on
 from rerank_proxy.learn.places import json_leaves
 from rerank_proxy.learn.sheets import Sheet
-from rerank_proxy.learn.signs import NEXT_IN_HEADER, next_selectors
+from rerank_proxy.learn.signs import NEXT_IN_HEADER, next_selectors, own_text
 from rerank_proxy.learn.wording import last_name, template, terms_of
 from rerank_proxy.sites.form import PATH_KEYS, Term
 from rerank_proxy.sites.profile import SearchSpec
@@ -33,7 +35,12 @@ def find_size(sheets: Sequence[Sheet], spec: SearchSpec, rows: int) -> tuple[str
     for sheet in sheets:
         for key, value in terms_of(sheet.answer.request, spec):
             is_size = words.PAGE_SIZE.search(last_name(key)) and not words.split_side(last_name(key))[0]
-            if is_size and value.isdecimal() and int(value) > 1 and int(value) in (len(sheet), rows):
+            if (
+                is_size
+                and value.isdecimal()
+                and int(value) > 1
+                and 0 <= max(rows, len(sheet)) - int(value) <= 5
+            ):
                 return template(key, "{size}"), int(value)
     return None
 
@@ -86,12 +93,11 @@ def _own_counter(sheet: Sheet, like: Term, spec: SearchSpec) -> int | None:
 def _next_steps(sheet: Sheet, spec: SearchSpec) -> Iterator[tuple[Term, str]]:
     """The term by which each "next" link differs from this request, and a selector for its address."""
     request = sheet.answer.request
-    links = [(added_terms(request, url, spec), "") for url in sheet.find(NEXT_IN_HEADER)]
+    links = [(added_terms(request, url, spec), NEXT_IN_HEADER) for url in sheet.find(NEXT_IN_HEADER)]
     offers = offers_on(sheet, spec)
     for offer in offers:
         if words.NEXT.search(offer.label) or words.NEXT.search(css.describe(offer.node)):
-            ways = next_selectors(offer.node) if sheet.is_html else []
-            links.append((offer.terms, next((f"{way}::attr(href)" for way in ways if "::" not in way), "")))
+            links.append((offer.terms, _address_of(offer.node) if sheet.is_html else ""))
     links += [(offer.terms, "") for offer in offers if offer.label.split()[:1] == ["2"]]
     for place, value in json_leaves(sheet.root) if isinstance(sheet.root, dict) else ():
         if isinstance(value, str) and "?" in value and words.NEXT.search(" ".join(place.hints[:2])):
@@ -99,9 +105,14 @@ def _next_steps(sheet: Sheet, spec: SearchSpec) -> Iterator[tuple[Term, str]]:
     for added, selector in links:
         named = [term for term in added if _is_paging_name(term)]
         for term in (named or [term for term in added if len(added) == 1 and term.key != "/"])[:1]:
-            by_name = f'a[href*="{term.key}="]::attr(href)' if sheet.is_html else ""
-            is_only_link = by_name and len(set(sheet.find(by_name))) == 1 and words.NEXT.search(term.key)
-            yield term, selector or (by_name if is_only_link else "")
+            yield term, selector
+
+
+def _address_of(link: LexborNode) -> str:
+    ways = [way for way in next_selectors(link) if "::" not in way]
+    if words_on_it := re.search(r'[^\s\d"\\]+(?: [^\W\d]+)?', own_text(link)):
+        ways.append(css.containing("a", words_on_it[0]))
+    return f"{ways[0]}::attr(href)" if ways else ""
 
 
 def _counting(term: Term, present: int | None, size: int) -> Paging | None:

@@ -106,6 +106,10 @@ def _html_places(row: LexborNode) -> Iterator[Place]:
         if is_shown and node.mem_id != row.mem_id:
             yield from ways
         if (own := " ".join(node.text(deep=False, separator=" ").split())) and is_shown:
+            if (money := re.search("[$€£¥₹]", own)) and len(text) < 25 and own == text:
+                yield Place(
+                    f"{css.tag_of(node)}::re(^.{{0,20}}[{money[0]}].{{0,20}}$)", HIDDEN, ways[0].hints
+                )
             yield from _by_wording(text, own, ways[0].selector, css.tag_of(node))
         elif is_shown and len(css.children(node)) == 2 and len(NUMBER.findall(text)) == 1:
             yield from _by_wording(text, text, ways[0].selector, css.tag_of(node))
@@ -135,12 +139,15 @@ def ways_within(row: LexborNode, node: LexborNode) -> Iterator[Place]:
                 yield Place(f"{outer} > {steps}", COUNTED if ":nth" in steps else NESTED, hints)
     if not own and node.tag not in ("div", "span", "td", "li", "p") and len(row.css(css.tag_of(node))) == 1:
         yield Place(css.tag_of(node), NESTED, hints)
+    if node.tag == "dd" and hints and (label := re.match(r"[^\W\d][\w ]*\w", hints[0])):
+        yield Place(f"{css.containing('dt', label[0])} + dd", WORDED, hints)
     for anchor in css.weak_anchors(node)[:2]:
         yield Place(anchor, GENERATED, hints)
     steps = " > ".join(css.by_position(step) for step in reversed(chain))
     path = steps if row.tag == "tr" else f"{css.tag_of(row)} > {steps}"
     yield Place(path, COUNTED, hints)
-    if row.tag != "tr" and not own:  # a price is often last, after a former price that only some rows have
+    # A price is often last, after a former price that only some rows have.
+    if row.tag != "tr" and not own and css.children(node.parent or node)[-1].mem_id == node.mem_id:
         yield Place(re.sub(r"(?::nth-of-type\(\d+\))?$", ":last-child", path, count=1), COUNTED, hints)
 
 
@@ -172,7 +179,7 @@ def _by_wording(text: str, own: str, selector: str, tag: str) -> Iterator[Place]
         worded = []
         if after and not _NO_LABEL.fullmatch(after[1]):
             stem = after[1].removesuffix("s") if len(after[1]) > 3 else after[1]  # "1 bed", "2 beds"
-            worded.append((rf"{_NUMBER_PATTERN} ?{stem}{'s?' * (len(stem) > 2)}\b", after[1]))
+            worded.append((rf"{_NUMBER_PATTERN} ?{stem}{'s?' * (len(stem) > 2)}(?!\w)", after[1]))
         if before and not _NO_LABEL.fullmatch(before[1]) and not after and not _is_prose(text, before):
             worded.append((rf"{before[1]}\W{{0,3}}?{_NUMBER_PATTERN}", before[1]))
         for pattern, word in worded:

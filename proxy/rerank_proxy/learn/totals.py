@@ -45,7 +45,7 @@ def _agreement(totals: Sequence[int | None], rows: Sequence[int], whole: Sequenc
     # "Showing 1 to 20" agrees with a page, too. Only a total ever exceeds it.
     if not any(total and total > count + 2 for total, count in zip(totals, rows, strict=True)):
         score -= 0.5 if all(whole) else 10
-    return score + (1 if len(set(totals) - {None}) > 1 else -0.5 * (len(totals) > 1))
+    return score + (1.5 if len(set(totals) - {None}) > 1 else -0.5 * (len(totals) > 1))
 
 
 def _candidates(sheet: Sheet) -> Iterator[tuple[str, float]]:

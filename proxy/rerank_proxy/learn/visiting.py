@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from importlib.metadata import version
-from urllib.parse import quote, urljoin, urlsplit
+from urllib.parse import urljoin, urlsplit
 
 from rerank_proxy.errors import SiteError
-from rerank_proxy.fetch import Allowance, Fetcher, refusal
+from rerank_proxy.fetch import Allowance, Fetcher, refusal, typed_request
 from rerank_proxy.home import Home
 from rerank_proxy.learn.confirm import MOST_REQUESTS, Learnt, confirm
 from rerank_proxy.learn.draft import Draft
@@ -25,7 +24,7 @@ async def learn_from_addresses(
 ) -> tuple[Draft, Learnt]:
     """The addresses count among the requests, and so does every retry. `say` is told of progress."""
     former = site_named(home, name)
-    limits = former.limits if former else limits_for(urls[0])
+    limits = former.limits if former else limits_for(typed_request(urls[0]).url)
     allowance = Allowance(left=MOST_REQUESTS, beyond_daily_cap=True)
     async with Fetcher(home, SettingsFile(home)) as fetcher:
 
@@ -46,20 +45,17 @@ async def learn_from_addresses(
 async def _visit(url: str, send: Send) -> tuple[Request, Response]:
     """A search may redirect to the address that the site really uses, and that is the one to learn."""
     for _ in range(1 + _MOST_REDIRECTS):
-        request = _typed(url)
+        request = typed_request(url)
         response = await send(request)
         if response.status == 200:
             return request, response
         location = header(response.headers, "Location")
-        if not location or urlsplit(url := urljoin(url, location)).hostname != urlsplit(request.url).hostname:
+        if (
+            not location
+            or urlsplit(url := urljoin(request.url, location)).hostname != urlsplit(request.url).hostname
+        ):
             break
     raise SiteError(
         f"The site did not answer {request.url} with a page (status {response.status}). "
         "Open it in a browser, and give the address at which the results appear."
     )
-
-
-def _typed(url: str) -> Request:
-    address = quote(url.partition("#")[0], safe="%/:?[]@!$&'()*+,;=|{}^`\\")
-    headers = (("User-Agent", f"rerank/{version('rerank')}"), ("Accept", "text/html,application/json,*/*"))
-    return Request(address, headers=(*headers, ("Accept-Encoding", "gzip, br, zstd")))

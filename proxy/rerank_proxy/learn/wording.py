@@ -52,7 +52,7 @@ def describe_requests(requests: Sequence[Request]) -> SearchSpec:
     spec = SearchSpec("/", 1, "POST" if requests[0].method == "POST" else "GET", json=tuple(sorted(held)))
     terms = [term for request in requests for term in terms_of(request, spec) if term.key not in PATH_KEYS]
     separators = {term.key: separator for term in terms if (separator := _separator(term))}
-    text = dict.fromkeys(term.key for term in terms if words.KEYWORDS.fullmatch(last_name(term.key)))
+    text = {term.key: None for term in terms if _is_text(term.key) and not term.value.isdecimal()}
     operations = [term for term in terms if last_name(term.key) == "operationName" and term.value]
     if operations or any(term.key.startswith(("body.variables.", "variables.")) for term in terms):
         text = {key: None for key in text if last_name(key) != "query" or "variables" in key}
@@ -89,6 +89,10 @@ def _with_paths(spec: SearchSpec, requests: Sequence[Request]) -> SearchSpec:
     return replace(spec, path=(plainest, "/".join(["", *head, "*"])), segments_before=before)
 
 
+def _is_text(key: str) -> bool:
+    return words.KEYWORDS.fullmatch(last_name(key)) is not None
+
+
 def _shared(paths: Sequence[Sequence[str]]) -> list[str]:
     return [same[0] for same in takewhile(lambda same: len(set(same)) == 1, zip(*paths, strict=False))]
 
@@ -106,7 +110,7 @@ def _holds_json(term: Term) -> bool:
 def _separator(term: Term) -> str | None:
     """What joins the conditions in `tetris stars:10..90` or in `price:>5 && size:<9`."""
     outside = re.sub(r"\[[^][]*\]|\([^()]*\)", "[0]", term.value)
-    is_text = bool(words.KEYWORDS.fullmatch(last_name(term.key)))
+    is_text = _is_text(term.key)
     if len(outside) > 300 or "{" in outside:
         return None  # a GraphQL document
     for separator in [" "] if is_text else SEPARATORS:

@@ -63,7 +63,7 @@ class PostedCursor(Shop):
 
 
 class Attributes(Shop):
-    """Cents in the rows and in a repeated parameter, values in name and value pairs, an offset and a limit."""
+    """Cents in the rows and in a repeated parameter, name and value pairs, an offset and a limit."""
 
     spreads = (("price", 5, 900, 2), ("mileage", 100, 90000, 0))
     examples = (

@@ -50,7 +50,7 @@ class GermanCars(Shop):
 
 
 class PlainTable(Shop):
-    """A table with no classes, both bounds in one parameter, a sort in two, an offset, and no closing tags."""
+    """A bare table, both bounds in one parameter, a sort in two, an offset, and no closing tags."""
 
     size = 25
     spreads = (("rent", 300, 4000, 0), ("area", 15, 200, 1))
@@ -95,7 +95,8 @@ class Segments(Shop):
     def show(self, rows, total):
         head = re.sub(r"/page:\d+|/bikes/c217", "", urlsplit(self.request.url).path)
         bikes = "".join(
-            f'<li class="ad-listitem"><a href="/b/{item["id"]}">{item["title"]}</a> <b>£{item["price"]:,.0f}</b>'
+            f'<li class="ad-listitem"><a href="/b/{item["id"]}">{item["title"]}</a> '
+            + f"<b>£{item['price']:,.0f}</b>"
             + '<li class="ad-listitem"><div class="banner"></div>' * (position % 6 == 2)
             for position, item in enumerate(rows)
         )
@@ -132,7 +133,8 @@ class Hydrated(Shop):
             '<main><ul class="List_root__Zk3p0">',
             *(
                 f"""<li class="Card_root__a8Xz1"><a href="/home/{item["id"]}">{item["title"]}</a>
-                <p class="Card_price__9fQ2k">£{item["price"]:,.0f}</p><p>{item["bedrooms"]:.0f} beds</p></li>"""
+                <p class="Card_price__9fQ2k">£{item["price"]:,.0f}</p>
+                <p>{item["bedrooms"]:.0f} beds</p></li>"""
                 for item in rows
             ),
             "</ul>" + f'<a rel="next" href="{self.link(page=self.page + 1)}">Next</a>' * self.more,
@@ -156,7 +158,8 @@ class Brocante(Shop):
         padding = [item for item in self.stock[:40] if item not in rows and not self.matches(item)]
         shown = rows + padding[: 3 * (0 < len(rows) < 10)]
         return document(
-            """<form><label>Prix min <input name="f1_min"></label><label>Prix max <input name="f1_max"></label>
+            """<form><label>Prix min <input name="f1_min"></label>
+            <label>Prix max <input name="f1_max"></label>
             <label for="a">Surface min</label><input id="a" name="f2_min"><input name="f2_max"></form>""",
             f"<h1>{total} annonces</h1><div class='annonces'>" if rows else "<h1>Aucune annonce</h1><div>",
             *(

@@ -94,7 +94,8 @@ class Hashes(Shop):
     def show(self, rows, total):
         picks = self.stock[len(self.requests) * 16 :][:16]
         return document(
-            f'<div class="_5tY1u"><div>Picked for you</div><div class="_8uI4o">{"".join(map(self.card, picks))}',
+            '<div class="_5tY1u"><div>Picked for you</div><div class="_8uI4o">',
+            *map(self.card, picks),
             f'</div></div><div class="_3eR6t"><div class="_4kL0d">{total} products</div>',
             f'<div class="_6hJ5g">{"".join(map(self.card, rows))}</div>',
             f'<a href="{self.link(pg=self.page - 2)}">Back</a>' * (self.page > 1),
@@ -126,13 +127,14 @@ class Grid(Shop):
         lines = ["".join(map(self.card, rows[start : start + 3])) for start in range(0, len(rows), 3)]
         pages = range(max(1, self.page - 2), min(-(-total // self.size), self.page + 2) + 1)
         return document(
-            """<select name="sort_by"><option value="manual">Featured<option value="price-ascending">Cheap first
+            """<select name="sort_by"><option value="manual">Featured
+            <option value="price-ascending">Cheap first
             <option value="price-descending">Dear first</select><div id="shelf">""",
             *(f'<div class="row">{line}</div>' for line in lines),
             "</div>" if rows else "</div><h2>We couldn’t find anything</h2>",
             '<ul class="pagination">',
             *(
-                f'<li class="{"active" * (page == self.page)}"><a href="{self.link(page=page)}">{page}</a></li>'
+                f'<li class="{"active" * (page == self.page)}"><a href="{self.link(page=page)}">{page}</a>'
                 for page in pages
             ),
             "</ul>",
@@ -155,7 +157,8 @@ class Budget(Shop):
 
     def show(self, rows, total):
         return document(
-            f"<p>Page {self.page} of {-(-total // self.size)}</p><p>We have {total} laptops for you</p><main>",
+            f"<p>Page {self.page} of {-(-total // self.size)}</p>",
+            f"<p>We have {total} laptops for you</p><main>",
             *(
                 f"""<section><h2><a href="/l/{item["id"]}">{item["title"]}</a></h2><dl><dt>Price</dt>
                 <dd>{item["price"]:.0f}</dd><dt>Memory</dt><dd>{item["memory"]:.0f} GB</dd></dl></section>"""

@@ -1,0 +1,57 @@
+"""Answers that learning needs and no probe asks for: a short one, an empty one, and one with everything."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rerank_core import Box, Field, Query, Span
+from rerank_proxy.errors import SiteError
+from rerank_proxy.learn.draft import Draft, search_for
+from rerank_proxy.learn.grammar import far_above
+from rerank_proxy.learn.totals import total_on
+from rerank_proxy.learn.trial import Trial
+from rerank_proxy.sites import Profile, SearchRequest
+from rerank_proxy.sites.probes.inquiry import GiveUp
+
+
+async def see_last_pages(trial: Trial, draft: Draft, profile: Profile, working: Sequence[str]) -> None:
+    """Signs are learnt by contrast, which takes an answer that is short and one that is empty."""
+    search = search_for(profile, trial.sheets[0])
+    first, size = search.catalog[working[0]], profile.search.page_size
+    seen = draft.fields[first.name].column.seen(trial.sheets)
+    is_capped = first.low_stops == ()  # it takes only an upper bound, so the lowest values are the rarest
+    with contextlib.suppress(GiveUp, SiteError):
+        if not any(0 < len(sheet) < size for sheet in trial.sheets):
+            rows = [row.values for row in draft.rows(0) if first.name in row.values]
+            row = max(rows, key=lambda values: values[first.name])
+            row = {first.name: min(seen)} if is_capped else row
+            spans = {name: _around(row[name], search.catalog[name]) for name in working if name in row}
+            await _ask(trial, search, spans)
+        if is_capped and all(trial.sheets):
+            await _ask(trial, search, {first.name: Span(high=min(first.step, min(seen) - 2 * first.step))})
+
+
+async def always_present(trial: Trial, draft: Draft, profile: Profile, working: Sequence[str]) -> list[str]:
+    """The fields that every row has: a bound that is far away leaves out only rows without a value."""
+    plain = trial.sheets[0]
+    search = search_for(profile, plain)
+    names = [name for name in working if search.query.box[name].missing]
+    if not names or not search.read(search.query, plain.answer.response).page.exact_total:
+        return []
+    spans = {name: Span(high=far_above(draft.fields[name].column.seen(trial.sheets))) for name in names}
+    try:
+        wide = await trial.sheet(search.request_for(replace(search.query, box=search.query.box & Box(spans))))
+    except (GiveUp, SiteError):
+        return []
+    before, after = (total_on(sheet, str(profile.results.total), profile.locale) for sheet in (plain, wide))
+    return names if before == after and before and before % 1000 else []  # a round total may be a cap
+
+
+def _around(value: float, field: Field) -> Span:
+    low = -math.inf if field.low_stops == () else field.floor(value - field.step)
+    return Span(low, math.inf if field.high_stops == () else field.ceil(value + field.step))
+
+
+async def _ask(trial: Trial, search: SearchRequest, spans: dict[str, Span]) -> None:
+    await trial.sheet(search.request_for(Query(Box(spans))))
