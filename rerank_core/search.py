@@ -17,6 +17,7 @@ from rerank_core.fields import Catalog
 from rerank_core.formula import Formula
 from rerank_core.index.history import History
 from rerank_core.knowledge import Knowledge, Matches
+from rerank_core.planner import Planner
 from rerank_core.proof.absorb import Witness
 from rerank_core.query import Page, Query, Row
 
@@ -76,7 +77,7 @@ class Search:
         started = clock() if started is None else started
         self._witness = Witness(history or History(), catalog, own, started, freshness)
         self._knowledge = Knowledge(self._witness, formula, own)
-        self._make_algorithm = algorithm or _default_planner
+        self._make_algorithm = algorithm or Planner
         self._asked: Counter[Query] = Counter()
 
     @property
@@ -145,9 +146,3 @@ class Search:
 def _best(matches: Matches, wanted: int) -> list[Ranked]:
     best = range(min(wanted, matches.ranked))
     return [Ranked(matches[at].row, float(matches.scores[at]), matches[at].at) for at in best]
-
-
-def _default_planner(knowledge: Knowledge) -> Algorithm:
-    from rerank_core.planner import Planner
-
-    return Planner(knowledge)
