@@ -203,7 +203,9 @@ class Life(RuleBasedStateMachine):
         assert [contents(store.history(SCOPE)) for store in self.stores] == [stored, stored]
 
 
-@pytest.mark.parametrize("lives", [40, pytest.param(1000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "lives", [40, pytest.param(1000, marks=[pytest.mark.slow, pytest.mark.timeout(3600)])]
+)
 def test_fresh_knowledge_never_proves_a_falsehood(lives):
     judged = Counter()
     run_state_machine_as_test(
