@@ -24,6 +24,8 @@ _WIDER = {
     "utf-16": "utf-16-le",
 }
 _WEB_CODECS = ("utf-8", "utf-16", "cp", "iso8859", "iso2022", "koi8", "euc", "gb", "big5", "mac", "tis")
+# Python leaves five bytes of Windows-1252 undefined. A browser keeps them, and so must we.
+_WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Charset:
         return self.codec.startswith("utf")
 
     def encode(self, text: str) -> bytes:
+        if self.codec == "cp1252":
+            return codecs.charmap_encode(text, "xmlcharrefreplace", codecs.charmap_build(_WESTERN))[0]
         return self.mark + text.encode(self.codec, "xmlcharrefreplace")
 
 
@@ -44,13 +48,20 @@ def decode(response: Response) -> tuple[str, Charset]:
     for mark, codec in _MARKS:
         if body.startswith(mark):
             return body[len(mark) :].decode(codec, "replace"), Charset(codec, mark)
-    declared = _declared(response)
-    if declared:
-        return body.decode(declared, "replace"), Charset(declared)
-    try:
-        return body.decode(), Charset()
-    except UnicodeDecodeError:
-        return body.decode("cp1252", "replace"), Charset("cp1252")
+    codec = _declared(response)
+    if codec is None:
+        text = body.decode(errors="replace")
+        if _is_mostly_sound(text):
+            return text, Charset()
+    if codec is None or codec == "cp1252":
+        return codecs.charmap_decode(body, "strict", _WESTERN)[0], Charset("cp1252")
+    return body.decode(codec, "replace"), Charset(codec)
+
+
+def _is_mostly_sound(text: str) -> bool:
+    """One stray byte does not make UTF-8 a legacy charset."""
+    damaged = text.count("\ufffd")
+    return not damaged or len(text) - len(text.encode("ascii", "ignore")) > 3 * damaged
 
 
 def _declared(response: Response) -> str | None:

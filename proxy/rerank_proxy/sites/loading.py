@@ -117,7 +117,9 @@ def _build(text: str, source: str, path: Path | None, bundled: bool) -> Site:
     except (ValueError, RecursionError) as error:
         hint = " Use plain quotes, not curly ones." if re.search("= *\\[?[“”„‘’]", text) else ""
         hint = hint or (" Put a text with a backslash in 'single quotes'." if "\\" in str(error) else "")
-        raise ProfileError(source, "", f"this is not TOML: {error}.{hint}") from error
+        raise ProfileError(
+            source, "", f"this is not TOML: {error}{_line_at_fault(text, error)}.{hint}"
+        ) from error
     try:
         version = table.get("version")
         if isinstance(version, int) and version > schema.VERSION:
@@ -129,6 +131,12 @@ def _build(text: str, source: str, path: Path | None, bundled: bool) -> Site:
     except Mistake as mistake:
         raise ProfileError(source, mistake.key, mistake.problem) from mistake
     return Site(profile, variants, path, bundled)
+
+
+def _line_at_fault(text: str, error: Exception) -> str:
+    """Quoted so that an invisible letter, such as a no-break space, shows."""
+    number = re.search(r"\(at line (\d+)", str(error))
+    return f", in {text.split(chr(10))[int(number[1]) - 1][:80]!r}" if number else ""
 
 
 def _variant(table: dict[str, Any], name: str, changes: dict[str, Any]) -> Profile:

@@ -47,5 +47,16 @@ def test_letters_that_a_charset_lacks_are_escaped():
     assert json.loads(rewritten.decode("latin1")) == {"items": [{"id": "自"}]}
 
 
+def test_bytes_of_an_undeclared_charset_survive():
+    text = "、自転車".encode("cp932")
+    results = read(page(row(1), before="@").encode().replace(b"@", text))
+    assert text in results.rewrite(results.page.rows)
+
+
+def test_one_stray_byte_does_not_garble_the_rest():
+    body = page(row(1, inside="<h2>Crème brûlée à 5 €</h2>"), before="@").encode().replace(b"@", b"\xff")
+    assert read(body).page.rows[0].title == "Crème brûlée à 5 €"
+
+
 def test_json_with_a_byte_order_mark():
     assert prices(read_json(codecs.BOM_UTF8 + b'{"items": [{"id": 1, "price": 5}]}')) == [5]

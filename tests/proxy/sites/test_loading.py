@@ -33,12 +33,13 @@ def test_a_profile_loads_as_people_save_it(tmp_path, content):
         (TEXT.replace('"shop"', "“shop”").encode(), "curly"),
         (b'a = "\\d"', "single quotes"),
         (b"name = ", "not TOML"),
+        ("name =\xa0'shop'".encode(), r"name =\xa0"),
         (b"a = " + b"[" * 5000, "not TOML"),
         (b"", "name: this key is required"),
         (b"#" * (MAX_PROFILE_BYTES + 1), "64 kB at most"),
         (b"#" * (9 * MAX_PROFILE_BYTES), "64 kB at most"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_bad_file_is_refused_with_the_cause_and_others_still_load(tmp_path, content, cause):
     (tmp_path / "bad.toml").write_bytes(content)

@@ -198,6 +198,22 @@ def test_its_page(name):
 
 
 @pytest.mark.parametrize(
+    ("name", "body"),
+    [
+        ("amazon", '<div class="s-main-slot"><div><b>No results for </b>kettle.</div></div>'),
+        ("ebay", '<h1 class="srp-controls__count-heading">0 results for teapot 2</h1>'),
+        ("kleinanzeigen", '<span class="breadcrump-summary">Es wurden keine Ergebnisse gefunden.</span>'),
+        ("marktplaats", '{"listings": [], "totalResultCount": 0}'),
+        ("mercari", '{"items": [], "meta": {"nextPageToken": "", "numFound": "0"}}'),
+    ],
+)
+def test_a_search_without_matches(name, body):
+    search = search_of(name)
+    page = search.read(search.query, Response(body.encode())).page
+    assert (list(page.rows), page.more) == ([], False)
+
+
+@pytest.mark.parametrize(
     ("name", "url", "variant"),
     [
         ("amazon", "https://www.amazon.de/s?k=kessel", "euro"),

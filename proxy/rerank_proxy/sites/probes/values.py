@@ -36,7 +36,7 @@ async def test_sort(inquiry: Inquiry, sort: Sort) -> None:
 
 
 async def test_presence(inquiry: Inquiry) -> None:
-    """Rows without a value may be too rare to be seen, but a total drops under any bound if there are some."""
+    """Rows without a value may be too rare to be seen, but any bound takes them off the total."""
     judge(inquiry)
     fields = [
         field
