@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+import msgspec
 
 from rerank_proxy.cli.terminal import printable
 from rerank_proxy.errors import UserError
@@ -74,17 +75,21 @@ def _site(name: str, home: Home) -> "Site":
 
 
 def _search(site: "Site", url: str, body: str | None, headers: tuple[str, ...]) -> "SearchRequest":
+    from rerank_proxy.fetch import typed_request
     from rerank_proxy.sites.profile import listed
 
     if malformed := [text for text in headers if ":" not in text or not text.isprintable()]:
         raise UserError(f"{malformed[0]!r} is not a header. Write it as 'Accept-Language: de'.")
     given = {name.strip().title(): value.strip() for name, _, value in (h.partition(":") for h in headers)}
-    usual = {"Accept": "text/html,application/json;q=0.9,*/*;q=0.8"}
+    typed = typed_request(url)
+    usual = dict(typed.headers)
     if body is not None:
         is_json = body.lstrip().startswith(("{", "["))
         usual["Content-Type"] = "application/json" if is_json else "application/x-www-form-urlencoded"
     method = "GET" if body is None else "POST"
-    search = site.read_request(Request(url, method, tuple((usual | given).items()), (body or "").encode()))
+    search = site.read_request(
+        Request(typed.url, method, tuple((usual | given).items()), (body or "").encode())
+    )
     if search is None:
         spec = site.profile.search
         hint = ", with --body" if spec.method == "POST" else ""
@@ -114,11 +119,12 @@ async def _probe(search: "SearchRequest", home: Home, budget: int) -> "Report":
     from rerank_proxy.sites import Unrecognised
     from rerank_proxy.sites.probes import probe
 
-    site, allowance = search.site, Allowance(left=budget, beyond_daily_cap=True)
-    async with Fetcher(home, SettingsFile(home)) as fetcher:
+    site, settings, allowance = search.site, SettingsFile(home), Allowance(left=budget)
+    limits = msgspec.structs.replace(site.limits, **settings.current.site(site.name).limits)
+    async with Fetcher(home, settings) as fetcher:
 
         async def send(request: Request) -> Response:
-            response = await fetcher.send(site.name, site.limits, request, allowance)
+            response = await fetcher.send(site.name, limits, request, allowance)
             try:
                 search.read(search.query, response)
             except Unrecognised:

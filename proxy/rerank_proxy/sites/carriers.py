@@ -174,7 +174,8 @@ def _put(holder: Any, name: Any, values: Sequence[Scalar], is_list: bool) -> Non
         model = next(iter(plain.values()), None)
         holder[name] = nested + [plain.get(as_text(value), _typed(value, model)) for value in values]
     elif values:
-        holder[name] = _typed(values[-1], old)
+        [value] = values  # one place cannot hold both the user's term and ours
+        holder[name] = _typed(value, old)
     elif isinstance(holder, list):
         holder[name] = None
     elif isinstance(old, str):

@@ -45,9 +45,9 @@ class Charset:
 
 def decode(response: Response) -> tuple[str, Charset]:
     body = response.body
-    for mark, codec in _MARKS:
+    for mark, marked in _MARKS:
         if body.startswith(mark):
-            return body[len(mark) :].decode(codec, "replace"), Charset(codec, mark)
+            return body[len(mark) :].decode(marked, "replace"), Charset(marked, mark)
     codec = _declared(response)
     if codec is None:
         text = body.decode(errors="replace")

@@ -55,7 +55,9 @@ class Filter:
 
     def read(self, terms: Sequence[Term]) -> Asked | None:
         """None if the request filters on this field in a way that a span cannot express."""
-        own = concerned(self.templates, terms)
+        own = [
+            term for term in terms if any(t.concerns(term, self._spelling.pattern) for t in self.templates)
+        ]
         bounds: dict[str, _Bound] = {}
         try:
             for term in own:

@@ -12,6 +12,7 @@ from rerank_proxy.sites.profile import SearchSpec
 MAX_BLANKS = 2
 """In one term. It keeps matching quick, whatever the template and the request hold."""
 
+_COUNTS = ("page", "offset", "size")
 _BLANK = re.compile(r"\{([a-z]+)(?:\*(\d{1,12}(?:\.\d{1,12})?)|:([^{}]+))?\}")
 _NEXT_TERM = re.compile(r"&(?=[^&=\s]+=)")
 
@@ -37,7 +38,7 @@ class Template:
             for name, factor, date_format in zip(pieces[1::4], pieces[2::4], pieces[3::4], strict=True)
         )
         self.names = {blank.name for blank in self.blanks}
-        self._shares_key = self.key in PATH_KEYS or self.key in spec.words or self.key.endswith("[]")
+        self._among_others = self.key in PATH_KEYS or self.key in spec.words
         self._check(names)
 
     def read(self, term: Term, pattern: Callable[[Blank], str] = lambda _: ".*?") -> dict[str, str] | None:
@@ -52,14 +53,17 @@ class Template:
         found = term.value.endswith(self._literals[-1]) and re.fullmatch(regex, term.value, re.DOTALL)
         return {blank.name: found[i] for i, blank in enumerate(self.blanks, 1)} if found else None
 
-    def concerns(self, term: Term) -> bool:
+    def concerns(self, term: Term, pattern: Callable[[Blank], str] | None = None) -> bool:
         """Whether a term is about the same thing, whether or not it fits."""
         if term.key != self.key:
             return False
         start = self._literals[0]
-        if self.blanks and start:
+        if not self._among_others and not (start and self.key.endswith("[]")):
+            return not self.blanks or term.value.startswith(start)
+        # `stars:` is a label. The p of /p{page} is not: it also starts /products.
+        if self.blanks and start and not start[-1].isalnum() and self.names.isdisjoint(_COUNTS):
             return term.value.startswith(start)
-        return not self._shares_key or self.read(term, lambda _: r"[-\d.,]*") is not None
+        return self.read(term, pattern or _usual_pattern) is not None
 
     def write(self, values: Mapping[str, Scalar]) -> tuple[str, Scalar]:
         if not self.blanks:
@@ -96,6 +100,10 @@ def set_terms(form: Form, templates: Sequence[Template]) -> None:
     """Give a request some fixed terms, in place of whatever it said about them."""
     if templates:
         form.replace(concerned(templates, form.terms()), [template.write({}) for template in templates])
+
+
+def _usual_pattern(blank: Blank) -> str:
+    return ".*?" if blank.name in ("any", "cursor") else r"[-\d.,]*"
 
 
 def _split_key(text: str) -> tuple[str, str]:

@@ -180,6 +180,25 @@ def test_a_choice():
     assert address(found, between(0, 0, "cut")) == "/s?cut=Fair"
 
 
+@pytest.mark.parametrize(
+    ("template", "theirs", "ours"),
+    [
+        ("cut[]={value}", "/s?cut[]=Very+Good", "/s?cut%5B%5D=Fair"),
+        ("/{value}", "/rings/Very%20Good", "/rings/Fair"),
+    ],
+)
+def test_a_choice_in_a_list_or_in_the_path(template, theirs, ours):
+    found = search(theirs, fields={"cut": CUT["cut"] | {"filter": template}})
+    assert found.query.box == Box({"cut": Span(1, 1)})
+    assert address(found, between(0, 0, "cut")) == ours
+
+
+def test_the_users_term_is_never_overwritten_by_ours():
+    found = search(body={"where": "colour:red"}, price={"filter": "body.where=price:{min}..{max}"})
+    with pytest.raises(SiteError, match="no place"):
+        found.request_for(between(1, 2))
+
+
 def test_a_choice_that_the_filter_spells_as_codes():
     found = search("/s?cut=vg", fields={"cut": CUT["cut"] | {"codes": ["f", "vg"]}})
     assert found.query.box == Box({"cut": Span(1, 1)})
@@ -269,6 +288,8 @@ def test_an_order_in_the_path_that_is_on_no_field():
         ({"page": "from={offset}"}, "/s?from=3", 2, "/s?from=6"),
         ({"page": "from={offset}"}, "/s?from=4", None, "/s?from=6"),
         ({"page": "/page/{page}"}, "/shoes/page/2/", 2, "/shoes/page/3/"),
+        ({"page": "/p{page}"}, "/products/p2", 2, "/products/p3"),
+        ({"page": "/page-{page}"}, "/page-turners", 1, "/page-turners/page-3"),
         ({"page": "/page/{page}"}, "/", 1, "/page/3"),
     ],
 )
