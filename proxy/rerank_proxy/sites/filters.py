@@ -1,7 +1,7 @@
 """One field's filter, both ways: the span that a request asks for, and the terms that ask for a span."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -85,27 +85,19 @@ class Filter:
             for template in templates
         ]
 
-    def _read_term(self, term: Term) -> list[tuple[str, _Bound]]:
+    def _read_term(self, term: Term) -> Iterator[tuple[str, _Bound]]:
+        """The bounds in a term, each with its side. Raises ValueError if no template fits."""
+        if not term.value and "" in self.spec.no_bound:
+            return
         for template in self.templates:
             texts = template.read(term, self._spelling.pattern)
-            if texts is not None:
-                return [
-                    (
-                        side,
-                        _Bound(
-                            self._value(texts[blank.name], blank, side),
-                            texts[blank.name],
-                            blank,
-                            template,
-                            term,
-                        ),
-                    )
-                    for blank in template.blanks
-                    for side in _SIDES[blank.name]
-                    if texts[blank.name] not in self.spec.no_bound
-                ]
-        if not term.value and "" in self.spec.no_bound:
-            return []
+            if texts is None:
+                continue
+            for blank in template.blanks:
+                text = texts[blank.name]
+                for side in () if text in self.spec.no_bound else _SIDES[blank.name]:
+                    yield side, _Bound(self._value(text, blank, side), text, blank, template, term)
+            return
         raise ValueError("no template fits")
 
     def _value(self, text: str, blank: Blank, side: str) -> float:
