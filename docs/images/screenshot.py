@@ -8,12 +8,10 @@ import base64
 import tempfile
 from pathlib import Path
 
-import pytest
 from playwright.async_api import expect
 
 from tests.support.browsing import World, until
 from tests.support.chromium import own_browser
-from tests.support.https import resolve_test_names
 
 PAGE = {"width": 1100, "height": 720}
 # A headless browser has no toolbar to hang the popup from, so the two pictures are put side by side.
@@ -36,9 +34,7 @@ async def photograph(world: World) -> None:
         for place in (browser.bar, popup.locator(".status")):
             await expect(place).to_contain_text("24 rows proven, out of")
         await browser.bar.get_by_role("button", name="Scores").click()
-        pictures = [await browser.tab.screenshot()]
-        await popup.bring_to_front()
-        pictures.append(await popup.locator("body").screenshot())
+        pictures = [await browser.tab.screenshot(), await popup.locator("body").screenshot()]
 
         frame = await browser.context.new_page()
         await frame.set_viewport_size({"width": 1600, "height": 800})
@@ -47,8 +43,7 @@ async def photograph(world: World) -> None:
 
 
 async def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
-        resolve_test_names(patch)
+    with tempfile.TemporaryDirectory() as folder:
         async with World.open(Path(folder)) as world:
             await photograph(world)
 

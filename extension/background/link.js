@@ -1,7 +1,7 @@
 /** Keeps this browser in step with the proxy: its routes, its trust, and the pages that get the bar. */
 
 import { ApiError, call, currentPairing } from "../lib/api.js";
-import { pagePattern } from "../lib/hosts.js";
+import { pagePattern, permissionsFor } from "../lib/hosts.js";
 import { route } from "./routing.js";
 
 const CHECK_TIMEOUT_MS = 5000;
@@ -27,11 +27,25 @@ export function sync(recheck = false) {
 }
 
 /**
+ * Whether only the certificate keeps a page from the proxy.
+ * @param {string} url
+ */
+export async function awaitsTrust(url) {
+  const link = await lastLink();
+  const name = url.startsWith("https:") ? new URL(url).hostname : "";
+  return link?.state?.names.includes(name) && !link.trusted.includes(name);
+}
+
+async function lastLink() {
+  return /** @type {Link | undefined} */ ((await chrome.storage.session.get("link")).link);
+}
+
+/**
  * @param {boolean} recheck
  * @returns {Promise<Link>}
  */
 async function follow(recheck) {
-  const before = /** @type {Link | undefined} */ ((await chrome.storage.session.get("link")).link);
+  const before = await lastLink();
   const { status, state } = await greet();
   const same =
     before?.status === status && JSON.stringify(sorted(before.state)) === JSON.stringify(sorted(state));
@@ -64,13 +78,31 @@ function sorted(record) {
 /** @returns {Promise<Pick<Link, "status" | "state">>} */
 async function greet() {
   try {
-    return { status: "up", state: await call("POST", "/api/hello") };
+    return { status: "up", state: await permitted(await call("POST", "/api/hello")) };
   } catch (error) {
     return {
       status: error instanceof ApiError && error.kind === "unpaired" ? "unpaired" : "down",
       state: null,
     };
   }
+}
+
+/**
+ * A site may be on for other browsers. This one sends it to the proxy only if the user has allowed that here.
+ * @param {ProxyState} state
+ * @returns {Promise<ProxyState>}
+ */
+async function permitted(state) {
+  const among = async (/** @type {string[]} */ hosts) => {
+    const answers = await Promise.all(
+      hosts.map((host) => chrome.permissions.contains(permissionsFor([host]))),
+    );
+    return hosts.filter((_, index) => answers[index]);
+  };
+  const [hosts, page_hosts, names] = await Promise.all(
+    [state.hosts, state.page_hosts, state.names].map(among),
+  );
+  return { ...state, hosts, page_hosts, names };
 }
 
 /**
@@ -93,10 +125,7 @@ async function trustedAmong(names) {
 
 /** @param {string[]} hosts */
 async function registerBar(hosts) {
-  const matches = [];
-  for (const pattern of new Set(hosts.map(pagePattern))) {
-    if (await chrome.permissions.contains({ origins: [pattern] })) matches.push(pattern);
-  }
+  const matches = [...new Set(hosts.map(pagePattern))];
   const [current] = await chrome.scripting.getRegisteredContentScripts();
   if (current?.matches?.toSorted().join() === matches.sort().join()) return;
   if (current) await chrome.scripting.unregisterContentScripts();

@@ -2,7 +2,7 @@
 
 import { call } from "../lib/api.js";
 import { messageOf } from "../lib/messages.js";
-import { sync } from "./link.js";
+import { awaitsTrust, sync } from "./link.js";
 import { act, barStyle, pageStatus, showBadge, teach } from "./pages.js";
 import { listenForRequests } from "./routing.js";
 
@@ -69,13 +69,15 @@ chrome.runtime.onMessage.addListener((message, sender, respond) => {
   return true;
 });
 
-// The browser's question closes the popup, so the page is reloaded from here.
+// The browser's question closes the popup, so its work is carried on from here.
 chrome.permissions.onAdded.addListener(async ({ origins }) => {
-  await follow(true);
+  await follow();
   const [tab] = await chrome.tabs.query({ active: true, lastFocusedWindow: true, url: origins });
-  if (tab?.id) await chrome.tabs.reload(tab.id, { bypassCache: true });
+  if (!tab?.id) return;
+  await chrome.tabs.reload(tab.id, { bypassCache: true });
+  if (await awaitsTrust(tab.url ?? "")) await chrome.action.openPopup().catch(() => {});
 });
-chrome.permissions.onRemoved.addListener(() => follow(true));
+chrome.permissions.onRemoved.addListener(() => follow());
 
 // Nothing tells us when the proxy starts or a command changes a setting, so we ask.
 chrome.alarms.create("sync", { periodInMinutes: 0.5 });

@@ -2,6 +2,7 @@
 
 import { call } from "../lib/api.js";
 import { scoreText, summarise, valuesText } from "../lib/words.js";
+import { awaitsTrust } from "./link.js";
 
 /** @type {Record<Tone, string>} */
 const BADGE_COLOURS = { good: "#14743c", warn: "#8f4e00", busy: "#4f46e5", quiet: "#5d5c70" };
@@ -17,6 +18,14 @@ const LEARNING = {
   detail: "Follow the guide in the page.",
 };
 
+/** @type {Parameters<typeof showBadge>[1]} */
+const UNTRUSTED = {
+  tone: "warn",
+  badge: "!",
+  headline: "one step left",
+  detail: "Click to trust its certificate.",
+};
+
 /** @typedef {{tabId: number, url: string}} Page */
 
 /**
@@ -26,8 +35,13 @@ const LEARNING = {
  */
 export async function pageStatus(page, view) {
   const lesson = await call("POST", "/api/lesson", { url: page.url }).catch(() => null);
-  if (lesson) await showBadge(page.tabId, LEARNING);
-  return { lesson, model: lesson ? null : await barModel(page, view) };
+  if (await awaitsTrust(page.url)) {
+    await showBadge(page.tabId, UNTRUSTED);
+    return { lesson: null, model: null };
+  }
+  const model = lesson ? null : await barModel(page, view);
+  await showBadge(page.tabId, lesson ? LEARNING : model);
+  return { lesson, model };
 }
 
 /**
@@ -45,18 +59,16 @@ export async function teach({ url }, action, details) {
  * @param {string | null} id The view that the page says it is.
  * @returns {Promise<BarModel | null>}
  */
-async function barModel({ tabId, url }, id) {
+async function barModel({ url }, id) {
   /** @type {View | null} */
   const view = await call("POST", "/api/view", { url, view: id }).catch(() => null);
-  const summary = view && summarise(view);
-  await showBadge(tabId, summary);
-  if (!view || !summary) return null;
+  if (!view) return null;
   const rows = view.rows.map((row) => ({
     ...row,
     scoreText: scoreText(row.score),
     valuesText: valuesText(row),
   }));
-  return { ...summary, view: view.id, rows };
+  return { ...summarise(view), view: view.id, rows };
 }
 
 /**
@@ -82,9 +94,11 @@ export async function barStyle() {
  */
 export async function showBadge(tabId, summary) {
   const title = summary ? `Rerank: ${summary.headline}\n${summary.detail}` : "Rerank";
+  // Null hands a tab's badge back to the general one.
+  const text = /** @type {string} */ (summary?.badge ?? (tabId === undefined ? "" : null));
   // The tab may have closed by now.
   await Promise.allSettled([
-    chrome.action.setBadgeText({ tabId, text: summary?.badge ?? "" }),
+    chrome.action.setBadgeText({ tabId, text }),
     chrome.action.setBadgeBackgroundColor({ tabId, color: BADGE_COLOURS[summary?.tone ?? "quiet"] }),
     chrome.action.setBadgeTextColor({ tabId, color: "#fff" }),
     chrome.action.setTitle({ tabId, title }),

@@ -7,6 +7,7 @@ const EXAMPLE_VALUES = 3;
 class Guide {
   #highlights = new Overlays();
   #body = make("div", "guide-body");
+  #progress = make("p", "quiet");
   #problem = make("p", "error");
   #card = make("section", "guide", this.#body, this.#problem);
   /** @type {Promise<ShadowRoot> | undefined} */
@@ -22,6 +23,10 @@ class Guide {
     this.#refresh = refresh;
     this.#card.setAttribute("aria-label", "Teach Rerank this site");
     this.#problem.setAttribute("role", "alert");
+    const move = pressable("⇄", "bare move", () => this.#card.classList.toggle("moved"));
+    move.title = "Move to the other side";
+    move.setAttribute("aria-label", move.title);
+    this.#card.append(move);
     // A site's shortcuts would take letters that are typed here.
     for (const type of ["keydown", "keyup", "keypress"]) {
       this.#card.addEventListener(type, (event) => event.stopPropagation());
@@ -46,7 +51,8 @@ class Guide {
     const lesson = this.#lesson;
     if (!lesson) return;
     const { stage, notes, draft, requests } = lesson;
-    const state = JSON.stringify([stage, notes, requests, draft?.examples, draft?.fields, this.#picking]);
+    this.#progress.textContent = `Testing each guess on the site: ${requests} of 25 requests at most.`;
+    const state = JSON.stringify([stage, notes, draft?.examples, draft?.fields, this.#picking]);
     if (state === this.#shown) return;
     this.#shown = state;
     const parts = { watching: this.#watching, testing: this.#testing, done: this.#done }[stage].call(
@@ -73,8 +79,7 @@ class Guide {
       make("h2", "", "Show Rerank this site"),
       steps,
       ...(draft && ready ? this.#fields(draft) : []),
-      // Until there is a list, the first step says all that a note would.
-      ...(draft ? notes.map((note) => make("p", "note", note)) : []),
+      ...notes.map((note) => make("p", "note", note)),
       make(
         "div",
         "buttons",
@@ -84,16 +89,10 @@ class Guide {
     ];
   }
 
-  /** @param {Lesson} lesson */
-  #testing({ requests }) {
-    const progress = make(
-      "p",
-      "quiet",
-      `Testing each guess on the site: ${requests} of 25 requests at most.`,
-    );
+  #testing() {
     return [
       make("h2", "", make("span", "mark busy"), "Nearly there"),
-      progress,
+      this.#progress,
       make(
         "div",
         "buttons",
@@ -208,11 +207,15 @@ function rowsInPage({ rows, rows_selector, value_selectors }) {
   try {
     if (rows_selector && selectors.length) {
       return [...document.querySelectorAll(rows_selector)].map((node) => {
-        const cells = selectors.map(([name, selector]) => [name, node.querySelector(selector)]);
-        return {
-          node,
-          cells: new Map(/** @type {[string, Element][]} */ (cells.filter(([, cell]) => cell))),
-        };
+        const cells = new Map();
+        for (const [name, selector] of selectors) {
+          const matches = [...node.querySelectorAll(selector)];
+          // Of several, the profile's pattern picks one.
+          const isRead = (/** @type {Element} */ cell) =>
+            rows.some(({ texts }) => cell.textContent?.includes(texts[name]));
+          if (matches.length) cells.set(name, (matches.length > 1 && matches.find(isRead)) || matches[0]);
+        }
+        return { node, cells };
       });
     }
   } catch {

@@ -62,6 +62,7 @@ function summariseRanked(view) {
   if (view.can_continue && !searching) {
     offers.push({ action: "continue", label: "Keep searching", primary: !view.better_rows });
   }
+  if (exact && !view.requests) offers.push({ action: "refresh", label: "Check again" });
   return {
     tone: searching ? "busy" : exact ? "good" : "warn",
     badge: searching ? "…" : exact ? "✓" : view.state === "paused" ? "!" : "~",

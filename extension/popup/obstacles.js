@@ -61,15 +61,24 @@ function trustSteps(path) {
     ? "about:preferences#privacy"
     : "chrome://certificate-manager/localcerts/usercerts";
   const where = IS_FIREFOX
-    ? "Under Certificates, open the Authorities list and choose Import. Pick this file, and trust it for websites:"
-    : "Under Trusted Certificates, choose Import and pick this file:";
-  const open = IS_FIREFOX
-    ? copyable(settings)
-    : button("Open certificate settings", () => chrome.tabs.create({ url: settings }));
+    ? "Open this address and search for “certificates”. Import the file under Authorities, and trust it for websites."
+    : "Import the file under Trusted Certificates.";
+  const open = () =>
+    IS_FIREFOX
+      ? copyable(settings)
+      : button("Open certificate settings", () => chrome.tabs.create({ url: settings }));
   return callout(
     "One step left: trust Rerank’s certificate",
-    "It was made on this computer, and is good only for the sites that you turn on. Until you trust it, this site is left alone.",
-    () => [open, element("p", {}, where), copyable(path)],
+    "It was made on this computer, and is good only for the sites that you turn on.",
+    () => [
+      element(
+        "ol",
+        {},
+        element("li", {}, element("p", {}, "Copy the file’s name."), copyable(path)),
+        element("li", {}, element("p", {}, where), open()),
+        element("li", {}, "Come back, and reload the page."),
+      ),
+    ],
   );
 }
 

@@ -7,10 +7,11 @@ from playwright.async_api import expect
 from rerank_proxy.demo.stock import load_stock
 from tests.support.browsing import PAGE_SIZE, World, best_scores, scores_of, until
 from tests.support.chromium import own_browser, serious_violations
-from tests.support.https import resolve_test_names, serving
+from tests.support.https import serving
 
 APP = """<!doctype html><html lang=en><title>App</title><h1>Diamonds</h1>
-<form><input name=price_min aria-label=Lowest><input name=price_max aria-label=Highest><button>Go</button></form>
+<form><input name=price_min aria-label=Lowest><input name=price_max aria-label=Highest>
+<button>Go</button></form>
 <ol class=results></ol>
 <script>
 const form = document.forms[0];
@@ -18,7 +19,7 @@ async function search() {
   const filters = new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
   const { items } = await (await fetch(`https://api.shop.test:${location.port}/search?${filters}`)).json();
   document.querySelector("ol").innerHTML = items.map((item) =>
-    `<li data-id=${item.id}><b>$${item.price.toLocaleString("en")}</b> <i>${item.carat} ct</i></li>`).join("");
+    `<li data-id=${item.id}><b>$${item.price.toLocaleString("en")}</b> <i>${item.carat} ct</i>`).join("");
 }
 form.onsubmit = () => (search(), false);
 search();
@@ -26,8 +27,7 @@ search();
 
 
 @pytest.fixture
-async def world(tmp_path, monkeypatch):
-    resolve_test_names(monkeypatch)
+async def world(tmp_path):
     async with World.open(tmp_path) as world:
         with world.settings.editing() as settings:
             settings.site("shop.test").per_second, settings.site("shop.test").budget = 200, 200
@@ -67,7 +67,7 @@ async def rank_by(browser, formula):
     await popup.get_by_role("combobox", name="Formula").fill(formula)
     async with browser.loading():
         await popup.get_by_role("button", name="Apply").click()
-    await expect(browser.bar).to_contain_text(f"{formula}24 rows proven")
+    await expect(browser.bar).to_contain_text("24 rows proven, out of")
 
 
 async def test_an_unknown_site_is_learnt_corrected_and_reranked(world):

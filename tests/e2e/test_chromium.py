@@ -1,6 +1,7 @@
 """The extension in the browser that `rerank browse` opens, on an HTTPS shop."""
 
 import asyncio
+import re
 
 import pytest
 from aiohttp import web
@@ -8,12 +9,10 @@ from playwright.async_api import expect
 
 from tests.support.browsing import World, best_scores, scores_of, sites_own_ids, until
 from tests.support.chromium import own_browser, serious_violations
-from tests.support.https import resolve_test_names
 
 
 @pytest.fixture
-async def world(tmp_path, monkeypatch):
-    resolve_test_names(monkeypatch)
+async def world(tmp_path):
     async with World.open(tmp_path) as world:
         yield world
 
@@ -47,6 +46,7 @@ async def test_from_a_site_that_is_off_to_a_ranking_that_outlasts_the_proxy(worl
         assert scores_of(first_page, formula) == best_scores(formula)
         await expect(bar).to_contain_text("24 rows proven, out of 21,551 matches")
         assert await browser.badge() == "✓"
+        assert await browser.worker.evaluate("chrome.action.getUserSettings()") == {"isOnToolbar": True}
         await popup.close()
 
         await bar.get_by_role("button", name="Scores").click()
@@ -72,6 +72,10 @@ async def test_from_a_site_that_is_off_to_a_ranking_that_outlasts_the_proxy(worl
         ranked = await tab.goto(world.url())
         assert scores_of(await browser.ids(), formula) == best_scores(formula)
         assert ranked.headers["content-security-policy"] == plain.headers["content-security-policy"]
+        await expect(bar).to_contain_text("no extra requests")
+        async with browser.loading():
+            await bar.get_by_role("button", name="Check again").click()
+        await expect(bar).to_contain_text(re.compile(r"24 rows proven.* \d+ extra request"))
         popup = await browser.popup()
         await expect(popup.get_by_role("slider", name="Price")).to_have_value("6")
 
@@ -211,9 +215,9 @@ async def test_a_web_page_gets_nothing_from_the_control_api(world):
     before = world.home.settings.read_bytes()
     async with own_browser(world) as browser:
         await browser.tab.goto(world.url(host="bank.test"))
+        statuses = []
+        browser.tab.on("response", lambda response: statuses.append(response.status))
         for host in ("127.0.0.1", "localhost"):
-            statuses = []
-            browser.tab.on("response", lambda response, seen=statuses: seen.append(response.status))
             read = await browser.tab.evaluate(
                 """async (api) => {
                     const body = JSON.stringify({name: "file", text: "retention_days = 1"});
@@ -224,5 +228,5 @@ async def test_a_web_page_gets_nothing_from_the_control_api(world):
                 f"http://{host}:{world.ports.control}/api",
             )
             assert read is None
-            assert all(status in (401, 403) for status in statuses)
+        assert set(statuses) == {403}, "it reached the guard"
     assert world.home.settings.read_bytes() == before

@@ -7,12 +7,10 @@ from rerank_proxy.control.access import Access
 from rerank_proxy.tls import Authority
 from tests.support.browsing import World, best_scores, scores_of, sites_own_ids, trust, until
 from tests.support.chromium import certificate_database, everyday_browser, serious_violations
-from tests.support.https import resolve_test_names
 
 
 @pytest.fixture
 async def world(tmp_path, monkeypatch):
-    resolve_test_names(monkeypatch)
     monkeypatch.setattr("rerank_proxy.control.link_routes.has_system_proxy", lambda: False)
     async with World.open(tmp_path) as world:
         yield world
@@ -28,6 +26,7 @@ async def port_of(response):
 
 
 async def test_pair_trust_rerank_and_survive_the_proxy(world):
+    trust(certificate_database(world), Authority(world.home).certificate_path, "before the site was on")
     async with everyday_browser(world) as browser:
         await browser.tab.goto(world.url())
         popup = await browser.popup()
@@ -43,6 +42,7 @@ async def test_pair_trust_rerank_and_survive_the_proxy(world):
         await expect(popup.get_by_text("trust Rerank’s certificate")).to_be_visible()
         assert await serious_violations(popup) == []
         assert await browser.ids() == sites_own_ids()
+        assert await until(browser.badge) == "!"
 
     trust(certificate_database(world), Authority(world.home).certificate_path, "Rerank")
     async with everyday_browser(world) as browser:
@@ -75,3 +75,15 @@ async def test_a_proxy_that_the_browser_already_has_is_not_replaced(world):
         await expect(popup.get_by_text("already uses a proxy")).to_be_visible()
         setting = await browser.worker.evaluate("chrome.proxy.settings.get({})")
         assert setting["value"]["mode"] == "fixed_servers"
+
+
+async def test_a_site_that_this_browser_was_not_allowed_on_is_not_routed(world):
+    world.profile_path.write_text(world.profile_path.read_text().replace("shop.test", "bank.test"))
+    world.choose(enabled=True, formula="price")
+    Authority(world.home).cover({"bank.test"})
+    trust(certificate_database(world), Authority(world.home).certificate_path, "Rerank")
+    async with everyday_browser(world) as browser:
+        popup = await browser.popup()
+        await pair(world, popup)
+        await expect(popup.get_by_text("Nothing to rank here")).to_be_visible()
+        assert await port_of(await browser.tab.goto(world.url(host="bank.test"))) == world.shop_port

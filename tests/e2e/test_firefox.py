@@ -11,14 +11,12 @@ from rerank_proxy.tls import Authority
 from tests.support.browsing import World, best_scores, scores_of, sites_own_ids, trust, until
 from tests.support.chromium import allowed_extension
 from tests.support.firefox import ARGUMENTS, Firefox, prepare_profile
-from tests.support.https import resolve_test_names
 
 BAR = "document.querySelector('rerank-bar').shadowRoot.querySelector('.bar')"
 
 
 @pytest.fixture
-async def world(tmp_path, monkeypatch):
-    resolve_test_names(monkeypatch)
+async def world(tmp_path):
     async with World.open(tmp_path) as world:
         yield world
 
@@ -60,9 +58,11 @@ async def test_turn_on_move_a_slider_and_show_the_sites_order(world):
 
 async def test_everyday_firefox_pairs_routes_and_survives_the_proxy(world, tmp_path):
     profile, authority = tmp_path / "everyday", Authority(world.home)
+    (tmp_path / "older.crt").write_bytes(authority.certificate_path.read_bytes())
     world.choose(enabled=True, formula="price / carat")
     authority.cover({"shop.test"})
     prepare_profile(profile)
+    trust(profile, tmp_path / "older.crt", "Rerank")
     trust(profile, world.certificate.trust_file, "public")
     trust(profile, authority.certificate_path, "Rerank")
     command = [choose_browser("firefox").executable, "--no-remote", "--profile", profile, *ARGUMENTS]

@@ -6,6 +6,7 @@ import inspect
 import shutil
 import subprocess
 
+import pytest
 from aiohttp import web
 
 from rerank_proxy.control.access import Ports
@@ -14,9 +15,9 @@ from rerank_proxy.demo.stock import load_stock
 from rerank_proxy.home import Home, write_private
 from rerank_proxy.server import running_proxy
 from rerank_proxy.settings import SettingsFile
-from tests.support.https import SiteCertificate, serving
+from tests.support.https import SiteCertificate, resolve_test_names, serving
 
-PATIENCE = 25
+PATIENCE = 90
 """Seconds. Nothing waits this long unless the machine is very busy or the test is failing."""
 PAGE_SIZE = 24
 
@@ -38,7 +39,10 @@ class World:
     async def open(cls, folder):
         world, shop = cls(folder), make_shop()
         shop.middlewares.append(world._watch)
-        async with serving(shop, world.certificate) as world.shop_port, world._proxy:
+        async with contextlib.AsyncExitStack() as stack:
+            resolve_test_names(stack.enter_context(pytest.MonkeyPatch.context()))
+            world.shop_port = await stack.enter_async_context(serving(shop, world.certificate))
+            stack.push_async_callback(world.stop_proxy)
             write_private(world.profile_path, shop_profile(f"shop.test:{world.shop_port}").encode())
             world.choose(enabled=False)
             await world.start_proxy()

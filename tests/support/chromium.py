@@ -41,20 +41,19 @@ class Chromium:
         await until(lambda: ours[0].evaluate("Boolean(globalThis.chrome?.storage)"))
         return cls(context, await context.new_page(), ours[0])
 
-    async def open(self, path, size):
-        """One of the extension's pages. The site's tab stays the active one, as it does under a popup."""
+    async def popup(self):
+        """It opens while the site's tab is the active one, then gets a window, so that both are painted."""
         page = await self.context.new_page()
-        await page.set_viewport_size(size)
+        await page.set_viewport_size({"width": 400, "height": 600})
         await self.tab.bring_to_front()
-        await page.goto(self.worker.url.replace("background/main.js", path))
+        await page.goto(self.worker.url.replace("background/main.js", "popup/popup.html"))
+        await page.locator("#content > *").wait_for(state="attached")
+        await page.evaluate("chrome.tabs.getCurrent().then(({id}) => chrome.windows.create({tabId: id}))")
         return page
 
-    async def popup(self):
-        return await self.open("popup/popup.html", {"width": 400, "height": 600})
-
     async def options(self):
-        page = await self.open("options/options.html", {"width": 900, "height": 800})
-        await page.bring_to_front()
+        page = await self.context.new_page()
+        await page.goto(self.worker.url.replace("background/main.js", "options/options.html"))
         return page
 
     async def ids(self):
@@ -62,7 +61,8 @@ class Chromium:
 
     async def badge(self):
         return await self.worker.evaluate(
-            "chrome.tabs.query({active: true}).then(([tab]) => chrome.action.getBadgeText({tabId: tab.id}))"
+            "url => chrome.tabs.query({url}).then(([tab]) => chrome.action.getBadgeText({tabId: tab.id}))",
+            self.tab.url,
         )
 
     async def link(self):

@@ -1,9 +1,12 @@
 """Chromium, Chrome and Edge take all that we need on their command line."""
 
+import hashlib
+import json
 import os
 from pathlib import Path
 
 from rerank_proxy.control.access import Ports
+from rerank_proxy.home import write_private
 from rerank_proxy.tls import Authority
 
 
@@ -17,7 +20,11 @@ class Chromium:
         self.trust_steps = ""
 
     def prepare(self) -> list[str]:
-        """Give the browser's arguments."""
+        """Put Rerank's button on the toolbar of a new profile, and give the browser's arguments."""
+        preferences = self._folder / "profile" / "Default" / "Preferences"
+        if not preferences.exists():
+            pinned = {"extensions": {"pinned_extensions": [_extension_id(self._folder / "extension")]}}
+            write_private(preferences, json.dumps(pinned).encode())
         is_root = hasattr(os, "geteuid") and os.geteuid() == 0
         return [
             f"--user-data-dir={self._folder / 'profile'}",
@@ -38,3 +45,11 @@ class Chromium:
     async def trust_certificate(self) -> bool:
         """The command line has done it, for every host."""
         return True
+
+
+def _extension_id(folder: Path) -> str:
+    """Chromium names an unpacked extension by a digest of its path, in the letters a to p."""
+    digest = hashlib.sha256(
+        str(folder.resolve()).encode("utf-16-le") if os.name == "nt" else bytes(folder.resolve())
+    )
+    return "".join(chr(ord("a") + int(digit, 16)) for digit in digest.hexdigest()[:32])

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 import click
 
+from rerank_proxy.cli.serve import until_stopped
 from rerank_proxy.errors import UserError
 from rerank_proxy.home import Home
 
@@ -42,7 +43,11 @@ async def _browse(home: Home, url: str | None, wanted: str | None) -> None:
             ports = Ports(proxy.port, proxy.control_port)
         click.echo(f"Opening {browser.name.title()}. Search a site, then click Rerank's toolbar button.")
         click.echo("Close the browser, or press Ctrl-C here, to stop.")
-        await browse(home, ports, browser, url, click.echo)
+        browsing = asyncio.create_task(browse(home, ports, browser, url, click.echo))
+        stopping = asyncio.create_task(until_stopped())
+        stopping.add_done_callback(lambda _: browsing.cancel())
+        with contextlib.suppress(asyncio.CancelledError):
+            await browsing
 
 
 def _web_address(text: str) -> str:

@@ -132,19 +132,23 @@ def _required(request: web.Request, page: AboutPage) -> Lesson:
 
 
 async def _record(lesson: Lesson) -> dict[str, Any]:
-    record = {
+    record: dict[str, Any] = {
         "name": lesson.name,
         "stage": lesson.stage,
         "busy": lesson.is_busy,
         "requests": lesson.allowance.sent,
         "notes": lesson.notes,
+        "draft": None,
     }
-    return record | {"draft": lesson.draft and await asyncio.to_thread(_draft_record, lesson.draft)}
+    if lesson.draft:
+        record["draft"] = await asyncio.to_thread(_draft_record, lesson.draft)
+    return record
 
 
 def _draft_record(draft: Draft) -> dict[str, Any]:
     # Nobody knows which example the page is showing, so it gets the rows of all of them to look for.
-    rows = {row.id: row._asdict() for example in range(len(draft.sheets)) for row in draft.rows(example)}
+    latest_first = reversed(range(len(draft.sheets)))
+    rows = {row.id: row._asdict() for example in latest_first for row in draft.rows(example)}
     return {
         "examples": draft.examples._asdict(),
         "fields": list(draft.fields),

@@ -13,11 +13,15 @@ from rerank_proxy.engine import Engine
 from rerank_proxy.engine.faults import log_fault
 from rerank_proxy.errors import SiteError, UserError
 from rerank_proxy.fetch import Allowance
-from rerank_proxy.learn import MOST_REQUESTS, Draft, confirm, save_profile, study
+from rerank_proxy.learn import MOST_REQUESTS, Draft, NotLearnt, confirm, save_profile, study
 from rerank_proxy.messages import Request, Response, header
 from rerank_proxy.sites import Site
 
 _SOURCES = ("Origin", "Referer")
+_FIRST_ADVICE = (
+    "Show a list in which each result has a link and a price or size. "
+    "If the page fetches it from another host, tick that one in Rerank's popup."
+)
 
 Correction = Callable[[Draft], None]
 Exchanges = list[tuple[Request, Response]]
@@ -108,7 +112,10 @@ class Lesson:
 
     async def _study(self, exchanges: Exchanges) -> None:
         async with self._turn:
-            self.draft = await asyncio.to_thread(self._corrected_draft, exchanges)
+            try:
+                self.draft = await asyncio.to_thread(self._corrected_draft, exchanges)
+            except NotLearnt as lack:
+                self.notes = [f"Not found yet: {lack.part}. {_FIRST_ADVICE}"]
 
     def _corrected_draft(self, exchanges: Exchanges) -> Draft:
         draft = study(exchanges, self.name, self.former)

@@ -90,8 +90,7 @@ class TlsAddon:
             flow.response = http.Response.make(
                 200,
                 f"This browser trusts Rerank's certificate for {name}.\n",
-                # Closing makes the next check shake hands again, and so notice trust that was withdrawn.
-                {"Content-Type": "text/plain", "Cache-Control": "no-store", "Connection": "close"},
+                {"Content-Type": "text/plain", "Cache-Control": "no-store"},
             )
 
     def client_disconnected(self, client: connection.Client) -> None:

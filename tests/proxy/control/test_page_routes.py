@@ -4,12 +4,10 @@ import pytest
 from rerank_proxy.control.access import Access
 from rerank_proxy.tls import Authority
 from tests.support.browsing import World
-from tests.support.https import resolve_test_names
 
 
 @pytest.fixture
-async def world(tmp_path, monkeypatch):
-    resolve_test_names(monkeypatch)
+async def world(tmp_path):
     async with World.open(tmp_path) as world, aiohttp.ClientSession() as world.session:
         world.choose(enabled=True, formula="price")
         Authority(world.home).set_confirmed("shop.test", True)
