@@ -9,7 +9,7 @@ from rerank_proxy.learn import css, words
 from rerank_proxy.learn.columns import Column
 from rerank_proxy.learn.places import json_leaves
 from rerank_proxy.learn.sheets import Sheet
-from rerank_proxy.learn.signs import literal, own_text
+from rerank_proxy.learn.signs import literal
 
 
 class Adverts(NamedTuple):
@@ -58,7 +58,7 @@ def _html_marks(row: Any) -> Iterator[tuple[str, bool]]:
             says_so = bool(words.ADVERT.search(css.name_in(anchor)))
             if says_so or node.mem_id == row.mem_id:
                 yield anchor, says_so
-        text = own_text(node)
+        text = css.own_text(node)
         if len(text) < 20 and words.ADVERT.search(text):
             yield f"{css.tag_of(node)}::text::re(^{literal(text)}$)", True
 

@@ -1,5 +1,6 @@
 """The numbers that rows show: which selectors read one, how they are written, and which are worth having."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -8,7 +9,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from rerank_proxy.learn import notation, words
-from rerank_proxy.learn.places import COUNTED, HIDDEN, NAMED, NUMBER, Place, places_in
+from rerank_proxy.learn.places import COUNTED, HIDDEN, NAMED, NUMBER, RATING, Place, places_in
 from rerank_proxy.learn.sheets import SAMPLE, Sheet
 from rerank_proxy.sites.numbers import JOINT
 from rerank_proxy.sites.profile import FieldSpec
@@ -38,6 +39,8 @@ class Column:
     locale: str
     unit: str = ""
     scale: float = 1
+    highest: float = math.inf
+    """Known for a rating that says what it is out of."""
     fallback: str = ""
     """For rows in which the selector finds nothing."""
 
@@ -188,7 +191,8 @@ def _column(place: Place, locale: str, sheets: Sequence[Sheet]) -> Column:
     in_cents = any(word in ("cents", "cent", "pence") for word in words.tokens(" ".join(place.hints[:1])))
     is_crowded = sum(len(NUMBER.findall(text)) > 1 for text in texts) > len(texts) / 2
     weakness = max(place.weakness, HIDDEN) if is_crowded else place.weakness
-    return Column(place.selector, weakness, hints, locale, unit, 0.01 if in_cents else 1)
+    highest = max((float(rating[1]) for text in texts if (rating := RATING.match(text))), default=math.inf)
+    return Column(place.selector, weakness, hints, locale, unit, 0.01 if in_cents else 1, highest)
 
 
 def _is_a_measure(read: _Read, sheets: Sequence[Sheet]) -> bool:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 from rerank_core import Page, Query
 from rerank_proxy.errors import SiteError
-from rerank_proxy.learn import claims, grammar, samples
+from rerank_proxy.learn import claims, grammar, hopes, samples
 from rerank_proxy.learn.contrast import with_signs
 from rerank_proxy.learn.draft import Draft, search_for
 from rerank_proxy.learn.errors import NotLearnt
+from rerank_proxy.learn.notes import notes_on
 from rerank_proxy.learn.trial import Trial
 from rerank_proxy.learn.writing import write_profile
 from rerank_proxy.sites import Profile, SearchRequest, Site, Unrecognised, parse_site
@@ -37,10 +38,10 @@ class Learnt:
 async def confirm(draft: Draft, send: Send, budget: int = MOST_REQUESTS) -> Learnt:
     """Raises NotLearnt if no range filter works, since nothing can be ranked without one."""
     trial = Trial(draft.sheets, send, budget)
-    profile = await _settle_spelling(trial, draft, claims.hopeful(draft))
+    profile = await _settle_spelling(trial, draft, hopes.hopeful(draft))
     first = await _first_round(trial, draft, profile)
     # What one field showed of the site's bounds is likely true of all, and cheaper not to ask again.
-    profile = with_signs(claims.unless_inexact(profile, first), trial, draft)
+    profile = with_signs(hopes.unless_inexact(profile, first), trial, draft)
     filters = await _probe(trial, profile, ("filter", "bounds", "paging", "empty"))
     working = [name for name in profile.fields if claims.holds(filters, "filter", name)]
     if not working:
@@ -48,11 +49,12 @@ async def confirm(draft: Draft, send: Send, budget: int = MOST_REQUESTS) -> Lear
     await samples.see_last_pages(trial, draft, profile, working)
     profile = with_signs(profile, trial, draft)
     always_present = await samples.always_present(trial, draft, profile, working)
+    profile = await samples.with_orders_seen(trial, draft, profile)
     report = await _probe(trial, profile)
     if trial.refusal:
         raise trial.refusal
     final = claims.confirmed(profile, report, draft, trial.sheets, always_present)
-    notes = claims.notes_on(final, report, draft)
+    notes = notes_on(final, report, draft)
     text = write_profile(final, report, notes)
     return Learnt(text, parse_site(text, "The learnt profile"), trial.requests, notes)
 
@@ -64,12 +66,12 @@ async def _settle_spelling(trial: Trial, draft: Draft, profile: Profile) -> Prof
     column = draft.fields[name].column
     try:
         joining = await grammar.with_separator(trial, profile, name, column)
-        profile = joining or claims.alone_in_parameter(profile, name)
+        profile = joining or hopes.alone_in_parameter(profile, name)
         sides = await grammar.sides_that_work(trial, profile, name, column)
         if len(sides) == 1 and len(draft.fields[name].filter) == 2:
-            profile = claims.with_one_side(profile, name, sides[0])
+            profile = hopes.with_one_side(profile, name, sides[0])
         elif sides != grammar.sides_of(profile.fields[name]):
-            profile = claims.with_both_bounds(profile, name, draft)
+            profile = hopes.with_both_bounds(profile, name, draft)
     except GiveUp as reason:
         raise trial.refusal or SiteError(f"The site could not be tested: {reason}.") from reason
     return profile

@@ -74,6 +74,10 @@ def text_of(node: LexborNode) -> str:
     return " ".join(node.text(separator=" ").split())
 
 
+def own_text(node: LexborNode) -> str:
+    return " ".join(node.text(deep=False, separator=" ").split())
+
+
 def children(node: LexborNode) -> list[LexborNode]:
     return [child for child in node.iter() if child.is_element_node]
 

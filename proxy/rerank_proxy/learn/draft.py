@@ -74,6 +74,7 @@ class Draft:
     """The examples, the plainest first."""
     examples: Examples
     paging_is_offered: bool
+    unknown_orders: tuple[str, ...]
     former: Site | None = None
     """The profile that this one is to replace."""
 

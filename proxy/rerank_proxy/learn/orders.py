@@ -1,5 +1,6 @@
 """Sorts: which terms ask for an order, on which column, and which way."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,12 +14,17 @@ from rerank_proxy.learn.wording import joined, last_name, template
 from rerank_proxy.learn.words import Direction
 from rerank_proxy.sites.form import PATH_KEYS, Term
 
+Order = tuple[Column, Direction]
+
 
 class Orders(NamedTuple):
-    by_column: dict[tuple[Column, Direction], str]
+    by_column: dict[Order, str]
     usual: tuple[str, ...]
     """What asks for the order that a visitor gets unasked."""
+    unknown: tuple[str, ...]
+    """Orders on offer whose words say nothing that we understand."""
     others: tuple[str, ...]
+    """Templates for any order at all."""
     is_shown: bool
 
 
@@ -29,34 +35,38 @@ def find_orders(
     columns: Sequence[Column],
 ) -> Orders:
     """`terms` holds, for each sheet, those that are no filter and no paging. The plain sheet is first."""
-    found: dict[tuple[Column, Direction], str] = {}
-    for sheet, own in zip(sheets, terms, strict=True):
-        new = [term for term in own if term not in terms[0] and term.value]
-        named = _with_subject([term for term in own if _names_an_order(term) and term.value], new, columns)
-        order = _order_of(sheet, columns, joined(named or new))
-        if order and (named or (0 < len(new) <= 2 and order != _order_of(sheets[0], columns, ""))):
-            found.setdefault(order, joined(named or new))
-    is_shown = bool(found)
+    shown = _shown_orders(sheets, terms, columns)
     sorts = list(_sort_offers(offers, columns))
+    found = dict(shown)
     for offer in sorts:
         if order := _order_meant(offer, columns):
             found.setdefault(order, joined(offer.terms))
-    for order, text in _by_analogy(found, columns, is_offered=bool(sorts)):
+    for order, text in _by_analogy(found, sorts, columns):
         if text not in found.values():
             found.setdefault(order, text)
-    plain = [term for term in terms[0] if _names_an_order(term) and term.value]
+    plain = joined(term for term in terms[0] if _names_an_order(term) and term.value)
     usual = [joined(offer.terms) for offer in sorts if words.USUAL_ORDER.search(offer.label)]
-    usual += [joined(plain)] * (bool(plain) and joined(plain) not in found.values())
-    keys = {
-        term.key
-        for own in (*terms, *(offer.terms for offer in sorts))
-        for term in own
-        if _names_an_order(term)
-    }
-    keys -= {*PATH_KEYS, *(part.partition("=")[0] for text in found.values() for part in text.split("&"))}
+    usual += [plain] * (bool(plain) and plain not in found.values())
+    unknown = [text for offer in sorts if (text := joined(offer.terms)) not in (*found.values(), *usual)]
+    every = [*(term for own in terms for term in own), *(term for offer in sorts for term in offer.terms)]
+    keys = sorted({term.key for term in every if _names_an_order(term)} - set(PATH_KEYS))
+    others = [template(key, "{any}") for key in keys]
     return Orders(
-        found, tuple(dict.fromkeys(usual)), tuple(template(key, "{any}") for key in sorted(keys)), is_shown
+        found, tuple(dict.fromkeys(usual)), tuple(dict.fromkeys(unknown)), tuple(others), bool(shown)
     )
+
+
+def _shown_orders(
+    sheets: Sequence[Sheet], terms: Sequence[Sequence[Term]], columns: Sequence[Column]
+) -> dict[Order, str]:
+    shown: dict[Order, str] = {}
+    for sheet, own in zip(sheets, terms, strict=True):
+        new = [term for term in own if term not in terms[0] and term.value]
+        named = _with_subject([term for term in own if _names_an_order(term) and term.value], new, columns)
+        order = order_of(sheet, columns, joined(named or new))
+        if order and (named or (0 < len(new) <= 2 and order != order_of(sheets[0], columns, ""))):
+            shown.setdefault(order, joined(named or new))
+    return shown
 
 
 def _names_an_order(term: Term) -> bool:
@@ -72,7 +82,7 @@ def _with_subject(
     return tuple(dict.fromkeys([*subjects, *named]))
 
 
-def _order_of(sheet: Sheet, columns: Sequence[Column], text: str) -> tuple[Column, Direction] | None:
+def order_of(sheet: Sheet, columns: Sequence[Column], text: str) -> Order | None:
     """The column that the rows are in order of, but for an advert or two."""
     fitting = []
     for column in columns:
@@ -117,7 +127,7 @@ def _sort_offers(offers: Sequence[Offer], columns: Sequence[Column]) -> Iterator
             yield offer._replace(terms=terms)
 
 
-def _order_meant(offer: Offer, columns: Sequence[Column]) -> tuple[Column, Direction] | None:
+def _order_meant(offer: Offer, columns: Sequence[Column]) -> Order | None:
     values = " ".join(term.value for term in offer.terms)
     column = max(
         columns, key=lambda column: max(_affinity(column, values), 0.95 * _affinity(column, offer.label))
@@ -136,18 +146,25 @@ def _order_meant(offer: Offer, columns: Sequence[Column]) -> tuple[Column, Direc
 
 
 def _by_analogy(
-    found: dict[tuple[Column, Direction], str], columns: Sequence[Column], *, is_offered: bool
-) -> list[tuple[tuple[Column, Direction], str]]:
-    """The other direction, and other columns. A page that lists its sorts is taken to list all columns'."""
+    found: dict[Order, str], offers: Sequence[Offer], columns: Sequence[Column]
+) -> list[tuple[Order, str]]:
+    """The other direction, and other columns. A page that offers sorts is taken to offer every column's."""
     both = dict(found)
     for (column, direction), text in found.items():
         other: Direction = "desc" if direction == "asc" else "asc"
-        models = [(known, model) for (known, way), model in found.items() if way == other]
-        analogies = (by_analogy(model, known, column) for known, model in models)
-        opposite = words.other_direction(text) or next(filter(None, analogies), None)
-        if opposite or (opposite := text.replace("=-", "=", 1) if "=-" in text else None):
+        models = [by_analogy(model, known, column) for (known, way), model in found.items() if way == other]
+        key, _, value = text.partition("=")
+        keys = [term.key for offer in offers for term in offer.terms if words.direction_of(term.key) == other]
+        guesses = [
+            words.other_direction(text),
+            *models,
+            *(f"{key}={value}" for key in keys if "&" not in value),
+        ]
+        if re.fullmatch(r"-?[^\W\d]\w*", value) and _affinity(column, value):
+            guesses.append(f"{key}={value[1:]}" if value[0] == "-" else f"{key}=-{value}")
+        if opposite := next(filter(None, guesses), None):
             both.setdefault((column, other), opposite)
-    guesses = list(both.items())
-    for (known, direction), text in [] if is_offered else both.items():
-        guesses += [((c, direction), reworded) for c in columns if (reworded := by_analogy(text, known, c))]
-    return guesses
+    extended = list(both.items())
+    for (known, direction), text in [] if offers else both.items():
+        extended += [((c, direction), reworded) for c in columns if (reworded := by_analogy(text, known, c))]
+    return extended

@@ -10,7 +10,7 @@ from rerank_proxy.learn import css, words
 from rerank_proxy.learn.offers import added_terms, offers_on
 from rerank_proxy.learn.places import json_leaves
 from rerank_proxy.learn.sheets import Sheet
-from rerank_proxy.learn.signs import NEXT_IN_HEADER, next_selectors, own_text
+from rerank_proxy.learn.signs import NEXT_IN_HEADER, next_selectors
 from rerank_proxy.learn.wording import last_name, template, terms_of
 from rerank_proxy.sites.form import PATH_KEYS, Term
 from rerank_proxy.sites.profile import SearchSpec
@@ -110,7 +110,7 @@ def _next_steps(sheet: Sheet, spec: SearchSpec) -> Iterator[tuple[Term, str]]:
 
 def _address_of(link: LexborNode) -> str:
     ways = [way for way in next_selectors(link) if "::" not in way]
-    if words_on_it := re.search(r'[^\s\d"\\]+(?: [^\W\d]+)?', own_text(link)):
+    if words_on_it := re.search(r'[^\s\d"\\]+(?: [^\W\d]+)?', css.own_text(link)):
         ways.append(css.containing("a", words_on_it[0]))
     return f"{ways[0]}::attr(href)" if ways else ""
 

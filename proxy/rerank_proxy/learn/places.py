@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 from selectolax.lexbor import LexborNode
@@ -11,13 +12,13 @@ from rerank_proxy.learn.sheets import Sheet, json_step
 from rerank_proxy.sites.selectors import json_path
 
 NUMBER = re.compile(r"\d+(?:[.,'’]\d+|\s\d{3}(?!\d))*")
+RATING = re.compile(r"\d[.,]\d ?(?:out of|von|sur|de|/) ?(5|10)\b")
 
 _NUMBER_PATTERN = r"(-?\d(?:[\d.,]| \d{3}\b)*)"
 _AMOUNT = re.compile(
     rf"(?:[^\w\s]{{1,2}}|[A-Z]{{1,3}}\W|\w{{2,5}}\.?)?\s?(?<![^\W\d])(?:{NUMBER.pattern})\D{{0,14}}2?"
 )
 _NO_LABEL = re.compile(r"(?i)by|on|of|out|to|in|at|from|and|or|for|von|bis|ab|am|und|no|nr|the|x")
-_OUT_OF_FIVE = re.compile(r"\d[.,]\d ?(?:out of|von|sur|de|/) ?(?:5|10)\b")
 _LONGEST_VALUE = 90
 _UNSEEN = {"script", "style", "svg", "path", "noscript", "template", "option", "select"}
 _PAIR_NAMES = ("name", "key", "label", "code", "id", "type", "title")
@@ -85,34 +86,31 @@ def _json_headings(sheet: Sheet, row: Any) -> dict[str, tuple[str, ...]]:
 
 def _html_places(row: LexborNode) -> Iterator[Place]:
     for node in row.css("*"):
-        if node.tag in _UNSEEN:
-            continue
-        text = css.text_of(node)
-        is_shown = len(text) <= _LONGEST_VALUE and NUMBER.search(text)
-        numeric = [
-            name
-            for name, value in node.attributes.items()
-            if re.fullmatch(r"data-[\w-]+|content", name) and re.fullmatch(r"-?\d+(?:\.\d+)?", value or "")
-        ]
-        if not is_shown and not numeric:
-            continue
-        ways = list(ways_within(row, node))
-        for name in numeric:
-            for way in ways[:2]:
+        if node.tag not in _UNSEEN:
+            yield from _in_attributes(row, node)
+            yield from _in_text(row, node)
+
+
+def _in_attributes(row: LexborNode, node: LexborNode) -> Iterator[Place]:
+    for name, value in node.attributes.items():
+        if re.fullmatch(r"data-[\w-]+|content", name) and re.fullmatch(r"-?\d+(?:\.\d+)?", value or ""):
+            for way in islice(ways_within(row, node), 2):
                 hints = way.hints if name == "content" else (name, *way.hints)
                 yield Place(f"{way.selector}::attr({name})", max(HIDDEN, way.weakness), hints)
-        if _OUT_OF_FIVE.match(text):
-            ways = [way._replace(hints=("rating",)) for way in ways]
-        if is_shown and node.mem_id != row.mem_id:
-            yield from ways
-        if (own := " ".join(node.text(deep=False, separator=" ").split())) and is_shown:
-            if (money := re.search("[$€£¥₹]", own)) and len(text) < 25 and own == text:
-                yield Place(
-                    f"{css.tag_of(node)}::re(^.{{0,20}}[{money[0]}].{{0,20}}$)", HIDDEN, ways[0].hints
-                )
-            yield from _by_wording(text, own, ways[0].selector, css.tag_of(node))
-        elif is_shown and len(css.children(node)) == 2 and len(NUMBER.findall(text)) == 1:
-            yield from _by_wording(text, text, ways[0].selector, css.tag_of(node))
+
+
+def _in_text(row: LexborNode, node: LexborNode) -> Iterator[Place]:
+    text, own, tag = css.text_of(node), css.own_text(node), css.tag_of(node)
+    numbers = len(NUMBER.findall(text)) if len(text) <= _LONGEST_VALUE else 0
+    if not numbers:
+        return
+    ways = list(ways_within(row, node))
+    if node.mem_id != row.mem_id:
+        yield from (way._replace(hints=("rating",)) if RATING.match(text) else way for way in ways)
+    if own == text and len(text) < 25 and (money := re.search("[$€£¥₹]", text)):
+        yield Place(f"{tag}::text::re(^.{{0,20}}[{money[0]}].{{0,20}}$)", HIDDEN, ways[0].hints)
+    if own or (numbers == 1 and len(css.children(node)) == 2):  # the two are a label and its value
+        yield from _by_wording(text, own, ways[0].selector, tag)
 
 
 def ways_within(row: LexborNode, node: LexborNode) -> Iterator[Place]:

@@ -1,18 +1,25 @@
-"""Answers that learning needs and no probe asks for: a short one, an empty one, and one with everything."""
+"""Answers that learning needs and no probe asks for: short, empty, widest, and in an unknown order."""
 
 import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rerank_core import Box, Field, Query, Span
+from msgspec import structs
+
+from rerank_core import Box, Field, Query, Sort, Span
 from rerank_proxy.errors import SiteError
 from rerank_proxy.learn.draft import Draft, search_for
 from rerank_proxy.learn.grammar import far_above
+from rerank_proxy.learn.orders import Order, order_of
 from rerank_proxy.learn.totals import total_on
 from rerank_proxy.learn.trial import Trial
+from rerank_proxy.learn.words import Direction
 from rerank_proxy.sites import Profile, SearchRequest
 from rerank_proxy.sites.probes.inquiry import GiveUp
+from rerank_proxy.sites.profile import SortSpec
+
+_MOST_UNKNOWN_ORDERS = 4
 
 
 async def see_last_pages(trial: Trial, draft: Draft, profile: Profile, working: Sequence[str]) -> None:
@@ -46,6 +53,33 @@ async def always_present(trial: Trial, draft: Draft, profile: Profile, working: 
         return []
     before, after = (total_on(sheet, str(profile.results.total), profile.locale) for sheet in (plain, wide))
     return names if before == after and before and before % 1000 else []  # a round total may be a cap
+
+
+async def with_orders_seen(trial: Trial, draft: Draft, profile: Profile) -> Profile:
+    """While the first field lacks a sort, look at what each order on offer really does."""
+    names = {guess.column: name for name, guess in draft.fields.items()}
+    first = next(iter(profile.fields))
+    guessed = [
+        str(text) for text in (profile.fields[first].sort.asc, profile.fields[first].sort.desc) if text
+    ]
+    seen: dict[Order, str] = {}
+    for text in (*guessed, *draft.unknown_orders[:_MOST_UNKNOWN_ORDERS]):
+        if text not in guessed and (draft.fields[first].column, "asc") in seen:
+            break
+        search = search_for(_with_sort(profile, first, "asc", text), trial.sheets[0])
+        with contextlib.suppress(GiveUp, SiteError):
+            sheet = await trial.sheet(search.request_for(replace(search.query, sort=Sort(first, "asc"))))
+            if order := order_of(sheet, list(names), ""):
+                seen.setdefault(order, text)
+    for (column, direction), text in seen.items():
+        profile = _with_sort(profile, names[column], direction, text)
+    return profile
+
+
+def _with_sort(profile: Profile, name: str, direction: Direction, text: str) -> Profile:
+    spec = profile.fields[name]
+    sort = SortSpec(text, spec.sort.desc) if direction == "asc" else SortSpec(spec.sort.asc, text)
+    return structs.replace(profile, fields=profile.fields | {name: structs.replace(spec, sort=sort)})
 
 
 def _around(value: float, field: Field) -> Span:

@@ -55,10 +55,6 @@ def outside_rows(sheet: Sheet) -> Iterator[LexborNode]:
             waiting += css.children(node)[::-1]
 
 
-def own_text(node: LexborNode) -> str:
-    return " ".join(node.text(deep=False, separator=" ").split())
-
-
 def literal(text: str) -> str:
     """A text as a regular expression, without the backslashes that `re.escape` gives to spaces."""
     return re.sub(r"[\\.^$*+?{}[\]|()]", r"\\\g<0>", text)
@@ -76,7 +72,7 @@ def next_selectors(node: LexborNode) -> list[str]:
         selectors += [
             f"{own} > {tag}{live}" for own in css.own_selectors(node.parent) if words.NEXT.search(own)
         ]
-    text = re.split(r"\d", own_text(node))[0].strip()[:60]
+    text = re.split(r"\d", css.own_text(node))[0].strip()[:60]
     if words.NEXT.search(text):
         selectors.append(f"{tag}{live}::re(^{literal(text)})")
     return selectors
@@ -114,12 +110,12 @@ def _unless_disabled(selector: str) -> list[str]:
 def _empty_candidates(sheet: Sheet) -> Iterator[str]:
     """Only words that say so will do: a page that is merely different may be an error or a challenge."""
     nodes = list(outside_rows(sheet))
-    saying = [node for node in nodes if words.NOTHING.search(own_text(node)[:200])]
+    saying = [node for node in nodes if words.NOTHING.search(css.own_text(node)[:200])]
     for node in saying:
         yield from (own for own in css.own_selectors(node) if words.NAMED_NOTHING.search(own))
     for node in saying:
         # The words after these may quote the search, which differs from one time to the next.
-        text = own_text(node)
+        text = css.own_text(node)
         said = words.NOTHING.search(text)
         assert said, "these nodes were chosen for it"
         phrase = re.match(r"\w*(?: [^\W\d]+)?", text[said.end() :])

@@ -18,6 +18,7 @@ from rerank_proxy.learn.offers import Offer, boxes_on, linked_paths, offers_on
 from rerank_proxy.learn.orders import Orders, find_orders
 from rerank_proxy.learn.paging import find_paging, find_size
 from rerank_proxy.learn.ranges import RangeGuess, offered_ranges, start_of
+from rerank_proxy.learn.repair import inherit, profile_for
 from rerank_proxy.learn.sheets import Sheet
 from rerank_proxy.learn.signs import find_end
 from rerank_proxy.learn.totals import find_total
@@ -53,10 +54,12 @@ def study(exchanges: Iterable[tuple[Request, Response]], name: str, former: Site
     orders = find_orders(sheets, terms, offers, columns)
 
     guesses = [_field(column, ranges, orders, terms_of(sheets[0].answer.request, spec)) for column in columns]
-    fields = name_fields(guesses, {guess.column: guess.stem for guess in ranges}, former)
+    kept = inherit(guesses, profile_for(former, sheets[0])) if former else {}
+    fields = name_fields(guesses, {guess.column: guess.stem for guess in ranges}, kept)
     spec = replace(spec, page=paging.template, first_page=paging.first_page)
     spec = replace(spec, default_sorts=orders.usual, other_sorts=orders.others)
-    if any(text.startswith("/") for text in (*explained, paging.template, *orders.by_column.values())):
+    templates = [text for guess in guesses for text in (*guess.filter, *guess.sorts.values())]
+    if any(text.startswith("/") for text in (paging.template, *templates, *orders.unknown)):
         spec = with_segments(spec)
     spec = _for_other_categories(spec, found)
     locale = next(iter(fields.values())).column.locale
@@ -64,8 +67,9 @@ def study(exchanges: Iterable[tuple[Request, Response]], name: str, former: Site
     results = replace(results, cursor=paging.cursor, total=total)
     hosts, limits = _reach(sheets[0].answer.request, former)
     frame = Profile(name, hosts, spec, results, {}, locale=locale, limits=limits)
+    frame = replace(frame, page_hosts=former.profile.page_hosts if former else ())
     examples = Examples(bool(found.ranges), orders.is_shown, any(own != pages[0] for own in pages))
-    return Draft(frame, fields, sheets, examples, paging.is_offered, former)
+    return Draft(frame, fields, sheets, examples, paging.is_offered, orders.unknown, former)
 
 
 def limits_for(url: str) -> Limits:

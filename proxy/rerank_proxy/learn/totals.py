@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from rerank_proxy.learn import css, words
 from rerank_proxy.learn.places import NUMBER, json_leaves
 from rerank_proxy.learn.sheets import Sheet
-from rerank_proxy.learn.signs import outside_rows, own_text
+from rerank_proxy.learn.signs import outside_rows
 from rerank_proxy.sites.numbers import read_count
 from rerank_proxy.sites.selectors import plain
 
@@ -71,7 +71,7 @@ def _candidates(sheet: Sheet) -> Iterator[tuple[str, float]]:
 
 def _in_text(sheet: Sheet) -> Iterator[tuple[str, float]]:
     for node in outside_rows(sheet):
-        if not own_text(node) or node.tag == "a" or len(node.css("*")) > 8:
+        if not css.own_text(node) or node.tag == "a" or len(node.css("*")) > 8:
             continue
         text = plain(node.text())
         if not NUMBER.search(text) or len(text) > 200:

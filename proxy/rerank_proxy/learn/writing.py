@@ -22,7 +22,7 @@ _MEANINGS = {
     "results.script": "The rows are read from this JSON, which the page's script draws them from.",
     "results.promoted": "Adverts: these were seen to ignore a filter.",
     "results.unclear": "Marked as paid. If they are never real matches, rename this key to promoted.",
-    "range": "No value below 0 was seen.",
+    "range": "Every value seen lies in this range.",
     "both_bounds": "The site wants both bounds, so the ends of the range stand for none.",
     "always_present": "A bound far above every value left the total as it was.",
 }

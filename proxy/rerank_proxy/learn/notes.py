@@ -1,0 +1,39 @@
+"""Sentences for the user on what could not be learnt, and what would help."""
+
+from rerank_proxy.learn.claims import holds
+from rerank_proxy.learn.draft import Draft
+from rerank_proxy.sites import Profile
+from rerank_proxy.sites.probes import Claim, Report
+
+
+def notes_on(profile: Profile, report: Report, draft: Draft) -> list[str]:
+    notes = []
+    if not profile.results.more and not profile.results.exact_total and not profile.results.cursor:
+        notes.append(
+            "No sign of the last page was confirmed, so few rankings can be proven. "
+            "A search with several pages of matches would help."
+        )
+    if not holds(report, "empty"):
+        notes.append(
+            "The page for no matches is not recognised, so a ranking that meets one ends as partial."
+        )
+    if not profile.search.page and not profile.search.depth:
+        notes.append("No paging was found. If the site has pages, add page 2 as an example.")
+    if not any(spec.sort.asc or spec.sort.desc for spec in profile.fields.values()):
+        notes.append("No sort was confirmed. If the site has one, a sorted example would save requests.")
+    for name, spec in profile.fields.items():
+        verdict = report.verdicts.get(Claim("filter", name))
+        if verdict and not spec.filter and draft.fields[name].is_shown:
+            notes.append(f"The filter on {name} was left out: {verdict.reason}.")
+    if draft.former:
+        if draft.former.profile.variants:
+            notes.append(
+                "The old profile's variants, for other countries or categories, are not carried over."
+            )
+        lost = [field.name for field in draft.former.fields if field.name not in profile.fields]
+        notes += [
+            f"The field {name} was not found again. Formulas that use it will not work." for name in lost
+        ]
+        gone = {name: text for name, text in draft.former.rankings.items() if name not in profile.rankings}
+        notes += [f"The ranking {name!r} was left out: {text}" for name, text in gone.items()]
+    return notes

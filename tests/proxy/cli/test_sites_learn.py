@@ -1,0 +1,127 @@
+"""`rerank sites learn`, `export` and `import`."""
+
+import asyncio
+
+import pytest
+from aiohttp import web
+from click.testing import CliRunner
+
+from rerank_proxy.cli import main
+from rerank_proxy.demo import shop_profile
+from rerank_proxy.home import Home
+from rerank_proxy.messages import Request
+from rerank_proxy.sites import find_site
+from tests.support.unlike_shops import markets
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("RERANK_HOME", str(tmp_path / "home"))
+    return Home.default()
+
+
+@pytest.fixture
+async def shop(aiohttp_server):
+    shop = markets.PlainTable()
+
+    async def answer(request):
+        if request.path == "/go":
+            raise web.HTTPFound(request.query["to"])
+        body = (
+            (await shop.send(Request(str(request.url)))).body if request.path == "/flats" else b"<p>Hello</p>"
+        )
+        return web.Response(body=body, content_type="text/html")
+
+    app = web.Application()
+    app.router.add_get("/{path}", answer)
+    shop.origin = str((await aiohttp_server(app)).make_url(""))
+    shop.urls = [request.url for request in shop.example_requests()]
+    return shop
+
+
+def run(*args, answer=None):
+    return CliRunner().invoke(main, ["sites", *map(str, args)], input=answer, catch_exceptions=False)
+
+
+async def learn(*args, answer=None):
+    return await asyncio.to_thread(run, "learn", *args, answer=answer)
+
+
+async def test_it_shows_the_rows_and_saves_only_after_a_yes(home, shop):
+    refused = await learn(*shop.urls, "--name", "flats", answer="n\n")
+    assert shop.stock[0]["title"] in refused.output and f"{shop.stock[0]['rent']:.0f}" in refused.output
+    assert f"in {len(shop.requests)} requests" in refused.output
+    assert not home.sites.exists()
+
+    await learn(*shop.urls, "--name", "flats", answer="y\n")
+    assert find_site("flats", home.sites).path == home.sites / "flats.toml"
+
+
+async def test_learning_again_keeps_the_old_file_even_a_broken_one(home, shop):
+    home.sites.mkdir(parents=True)
+    (home.sites / "flats.toml").write_text("not a profile")
+    done = await learn(f"{shop.origin}/go?to=/flats", shop.urls[1], "--name", "flats", "--yes")
+    assert "kept as flats.toml.old-1" in done.output
+    assert (home.sites / "flats.toml.old-1").read_text() == "not a profile"
+    assert find_site("flats", home.sites).profile.search.path == "/flats"
+
+
+@pytest.mark.parametrize(
+    "paths, code, message",
+    [
+        (["/about"], 1, "Could not work out the list of results"),
+        (["/flats"], 1, "Could not work out a range filter"),
+        (["/go?to=http://elsewhere.test/"], 1, "status 302"),
+    ],
+)
+async def test_a_failure_names_its_part_and_saves_nothing(home, shop, paths, code, message):
+    done = await learn(*(shop.origin + path for path in paths), "--name", "flats", "--yes")
+    assert done.exit_code == code and message in done.output
+    assert not home.sites.exists()
+
+
+@pytest.mark.parametrize(
+    "args, message",
+    [
+        (["http://a.test/", "--name", "../up"], "cannot be a site's name"),
+        (["ftp://a.test/", "--name", "a"], "not a web address"),
+        (["http://a.test/", "http://b.test/", "--name", "a"], "must be of one search"),
+    ],
+)
+def test_bad_usage_is_refused_before_any_request(home, args, message):
+    done = run("learn", *args)
+    assert done.exit_code == 2 and message in done.output
+
+
+def test_an_import_shows_every_host_and_asks(home, tmp_path):
+    file = tmp_path / "sent to me.toml"
+    file.write_text(shop_profile("shop.test") + '[variants.other]\nhosts = ["bank.test"]\n', "utf-16")
+    refused = run("import", file, answer="n\n")
+    assert "  shop.test\n  bank.test\n" in refused.output and not home.sites.exists()
+    assert run("import", file).exit_code == 1 and not home.sites.exists()  # nobody is there to answer
+
+    run("import", file, answer="y\n")
+    assert find_site("diamonds", home.sites).hosts == ("shop.test", "bank.test")
+
+
+def test_an_export_comes_back_whole_and_overwrites_nothing(home, tmp_path):
+    file = tmp_path / "out.toml"
+    run("export", "ebay", file)
+    assert "exists already" in run("export", "amazon", file).output
+    assert "replaces the bundled profile" in run("import", file, "--yes").output
+    assert not find_site("ebay", home.sites).bundled
+    assert run("export", "ebay").output == file.read_text()
+
+
+def test_an_import_never_takes_the_file_of_another_site(home, tmp_path):
+    home.sites.mkdir(parents=True)
+    (home.sites / "diamonds.toml").write_text(shop_profile("a.test").replace('"diamonds"', '"mine"'))
+    (tmp_path / "new.toml").write_text(shop_profile("b.test"))
+    run("import", tmp_path / "new.toml", "--yes")
+    assert [find_site(name, home.sites).hosts for name in ("mine", "diamonds")] == [("a.test",), ("b.test",)]
+
+
+def test_a_bad_profile_is_refused_with_its_key(home, tmp_path):
+    (tmp_path / "bad.toml").write_text(shop_profile("a.test").replace('"diamonds"', '"../x"'))
+    done = run("import", tmp_path / "bad.toml", "--yes")
+    assert done.exit_code == 2 and "bad.toml: name:" in done.output and not home.sites.exists()
