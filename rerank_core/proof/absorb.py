@@ -13,11 +13,13 @@ from rerank_core.claims import Claim, never_trusted, without
 from rerank_core.fields import Catalog
 from rerank_core.index.history import History
 from rerank_core.index.records import Answer, Complete, Edge, Seen
-from rerank_core.proof.audit import audit
+from rerank_core.proof.audit import audit, in_order
 from rerank_core.proof.bounds import edge_of, possibly_inside, surely_inside, unsettled
 from rerank_core.proof.merge import add_box
 from rerank_core.proof.walk import Walk
 from rerank_core.query import Page, Query, Row, Sort
+
+_BEYOND_CHANCE = 8  # rows that two unlike orders would hardly both put first
 
 
 @dataclass
@@ -55,6 +57,7 @@ class Witness:
         self._compare_totals(found.answer)
         self._compare_rows(query, found.rows, now)
         self._put_rows(query, found.rows, now)
+        self._compare_orders(found.answer, now)
         for row in page.unclear:
             self._put_unclear(row, now)
         if query.page is not None:
@@ -100,6 +103,17 @@ class Witness:
             return
         if before.exact_total and answer.exact_total and before.total != answer.total:
             self.history.expire(self.started)
+
+    def _compare_orders(self, answer: Answer, now: float) -> None:
+        """Catch a "sort" that only shuffles the rows of the default order's page."""
+        sort, rows = answer.query.sort, self.history.rows
+        plain = self.history.answers.get(replace(answer.query, sort=None))
+        if not isinstance(sort, Sort) or plain is None or not (plain.more and answer.more):
+            return
+        if len(answer.ids) >= _BEYOND_CHANCE and set(answer.ids) == set(plain.ids):
+            values = (rows[row_id].row.values.get(sort.field) for row_id in plain.ids)
+            if not in_order([value for value in values if value is not None], sort):
+                self.history.doubt(Claim(sort.direction, sort.field), now)
 
     def _compare_rows(self, query: Query, rows: list[Row], now: float) -> None:
         boxes = self._fresh_boxes(possibly_inside(query.box, self.catalog))

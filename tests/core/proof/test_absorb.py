@@ -108,6 +108,13 @@ def test_a_sort_that_holds_only_within_each_page_is_caught():
     assert (search.ranking(3).proven, search.doubts) == (0, [Claim("asc", "price")])
 
 
+def test_a_sort_that_only_shuffles_the_default_page_is_caught():
+    in_order = (SORTED, Page(rows(*range(10, 18)), more=True))
+    shuffled = Visits().search((Query(), Page(rows(17, *range(10, 17)), more=True)), in_order)
+    assert (shuffled.ranking(3).proven, shuffled.doubts) == (0, [Claim("asc", "price")])
+    assert Visits().search((Query(), in_order[1]), in_order).ranking(3).proven == 3
+
+
 def test_padding_is_dropped_but_an_ignored_filter_is_doubted():
     padded = Page(rows(5, 50, 60), more=False)
     assert Visits().proven((between(high=9), padded)) == ["5"]
@@ -123,6 +130,10 @@ def test_padding_is_dropped_but_an_ignored_filter_is_doubted():
 def test_a_row_that_lacks_a_promised_field_spoils_its_page_but_not_the_rows():
     ranking = Visits().search((Query(), Page(rows(5, ("x", None)), more=False))).ranking(5)
     assert (len(ranking.rows), ranking.proven) == (1, 0)
+
+
+def test_an_unreadable_last_row_is_not_taken_for_padding():
+    assert Visits().proven((between(high=9), Page(rows(5, ("x", None)), more=False))) == []
 
 
 def test_a_value_between_the_steps_opens_the_gaps_between_boxes():
