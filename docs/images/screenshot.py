@@ -22,7 +22,7 @@ background:#e9e8f6"><style>img{{border-radius:12px;box-shadow:0 6px 24px #1c1b29
 
 async def photograph(world: World) -> None:
     world.choose(enabled=True)
-    async with own_browser(world, "--hide-scrollbars") as browser:
+    async with own_browser(world, "--hide-scrollbars", "about:blank") as browser:
         await until(browser.link)
         await browser.tab.set_viewport_size(PAGE)
         await browser.tab.goto(world.url())

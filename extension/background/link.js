@@ -133,4 +133,18 @@ async function registerBar(hosts) {
   await chrome.scripting.registerContentScripts([
     { id: "bar", matches, js: PAGE_SCRIPTS, css: ["content/page.css"], runAt: "document_end" },
   ]);
+  // The first page of `rerank browse` may have loaded before we did.
+  for (const { id: tabId } of await chrome.tabs.query({ url: matches })) {
+    if (tabId) addBarIfMissing(tabId).catch(() => {});
+  }
+}
+
+/** @param {number} tabId */
+async function addBarIfMissing(tabId) {
+  const target = { tabId };
+  const [{ result }] = await chrome.scripting.executeScript({
+    target,
+    func: () => "followProxy" in globalThis,
+  });
+  if (!result) await chrome.scripting.executeScript({ target, files: PAGE_SCRIPTS });
 }

@@ -174,6 +174,13 @@ async def test_a_formula_is_typed_saved_and_never_hidden_by_the_cache(world):
         assert scores_of(await browser.ids(), world.formula) == best_scores(world.formula)
 
 
+async def test_the_address_given_at_the_start_is_reranked_and_gets_the_bar(world):
+    world.choose(enabled=True, formula="price")
+    async with own_browser(world, world.url("cut=Fair")) as browser:
+        [tab] = await until(lambda: [tab for tab in browser.context.pages if "shop.test" in tab.url])
+        await expect(tab.get_by_role("region", name="Rerank")).to_contain_text("24 rows proven, out of")
+
+
 async def test_the_options_page(world, tmp_path):
     world.choose(formula="price")
     async with own_browser(world) as browser:

@@ -81,7 +81,7 @@ async def own_browser(world, *arguments):
     """Trusts the shop's own certificate as if it were public, by a database in a home of its own."""
     browser, said = choose_browser("chromium"), []
     port_file = browser_folder(world.home, browser) / "profile/DevToolsActivePort"
-    arguments = [*OFFLINE, "--remote-debugging-port=0", *arguments, "about:blank"]
+    arguments = [*OFFLINE, "--remote-debugging-port=0", *(arguments or ["about:blank"])]
     async with async_playwright() as playwright, contextlib.AsyncExitStack() as stack:
         with mock.patch.dict(os.environ, _environment(world), clear=True):
             starting = running_browser(world.home, world.ports, browser, arguments, said.append)

@@ -12,7 +12,8 @@ UUID = "8d0f5c1e-52b7-4c53-9d0a-3c6f1f7b2a11"
 ARGUMENTS = ["--headless", "--remote-debugging-port", "0", "--remote-allow-system-access"]
 _PREFERENCES = {
     "extensions.webextensions.uuids": json.dumps({"rerank@rerank.invalid": UUID}),
-    "network.dns.forceResolve": "127.0.0.1",
+    "network.dns.localDomains": "shop.test",
+    "network.dns.disabled": True,
     "network.trr.mode": 5,
     "network.captive-portal-service.enabled": False,
     "network.connectivity-service.enabled": False,

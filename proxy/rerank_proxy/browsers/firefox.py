@@ -20,6 +20,7 @@ _QUIET_START = {
     "browser.aboutwelcome.enabled": False,
     "browser.shell.checkDefaultBrowser": False,
     "browser.startup.homepage_override.mstone": "ignore",
+    "datareporting.policy.firstRunURL": "",
 }
 # The debugger listens on a socket that only this user can open. Unlike WebDriver, pages cannot detect it.
 _DEBUGGER = {
