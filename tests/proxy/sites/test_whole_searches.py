@@ -56,14 +56,14 @@ def kleinanzeigen(request):
         for bounds in re.findall(pattern, path):
             rows = within(rows, name, *bounds)
     start = 25 * (int([1, *re.findall(r"/seite:(\d+)/", path)][-1]) - 1)
-    items = "".join(
-        f'<li><article data-adid="{row["id"]}"><p class="aditem-main--middle--price">{row["price"]:_} € VB</p>'
-        f"<span>{row['mileage']:_} km</span><span>EZ 06/{row['year']}</span></article></li>".replace("_", ".")
-        for row in rows[start : start + 25]
+    card = (
+        '<li><article data-adid="{id}"><p class="aditem-main--middle--price">{price:_} € VB</p>'
+        "<span>{mileage:_} km</span><span>EZ 06/{year}</span></article></li>"
     )
+    items = "".join(card.format(**row).replace("_", ".") for row in rows[start : start + 25])
     summary = f"1 - 25 von {len(rows)}" if rows else "Es wurden keine Anzeigen gefunden"
     more = '<a class="pagination-next"></a>' * (len(rows) > start + 25)
-    return f'<body><p class="breadcrump-summary">{summary}</p><ul id="srchrslt-adtable">{items}</ul>{more}</body>'
+    return f'<p class="breadcrump-summary">{summary}</p><ul id="srchrslt-adtable">{items}</ul>{more}'
 
 
 def autoscout24(request):
