@@ -6,10 +6,11 @@ from msgspec.structs import replace
 
 from rerank_core import Formula, FormulaError
 from rerank_proxy.learn.columns import Column
-from rerank_proxy.learn.draft import Draft, step_of
+from rerank_proxy.learn.draft import Draft, search_for, step_of
 from rerank_proxy.learn.identity import ids_of
 from rerank_proxy.learn.repair import former_choices, profile_for
 from rerank_proxy.learn.sheets import Sheet
+from rerank_proxy.learn.totals import total_on
 from rerank_proxy.sites import Profile, Site
 from rerank_proxy.sites.probes import Claim, Report
 from rerank_proxy.sites.profile import FieldSpec, ResultsSpec, SearchSpec, SortSpec, listed
@@ -50,11 +51,11 @@ def _confirmed_paging(
 ) -> tuple[SearchSpec, ResultsSpec]:
     search, results = profile.search, profile.results
     results = replace(results, more=results.more * holds(report, "more"), exact_total=holds(report, "total"))
-    if _keeps_paging(report, draft):
+    if _keeps_paging(report, draft) and not _changes_total(profile, sheets):
         return search, results
     search, results = replace(search, page="", first_page=1), replace(results, cursor="")
     if draft.paging_is_offered or "[href]" in results.more:
-        # There are later pages, and we cannot tell them from the first. The last would pass for a whole answer.
+        # We cannot tell later pages from the first, so the last one would pass for a whole answer.
         return search, replace(results, more="")
     if not (results.total or results.more) and _is_unpaged(sheets, str(results.id)):
         # Larger searches than the one seen may yet be cut short, so those prove nothing.
@@ -64,7 +65,7 @@ def _confirmed_paging(
 
 
 def _other_sorts(hoped: Profile, confirmed: Iterable[FieldSpec]) -> tuple[str, ...]:
-    """An order that is on no field of ours is still an order, and must not be taken for part of the search."""
+    """An order on no field of ours is still an order, and must not be taken for part of the search."""
 
     def sorts(specs: Iterable[FieldSpec]) -> list[str]:
         return [text for spec in specs for text in (*listed(spec.sort.asc), *listed(spec.sort.desc))]
@@ -85,6 +86,19 @@ def _keeps_paging(report: Report, draft: Draft) -> bool:
     verdict = report.verdicts.get(Claim("paging"))
     return holds(report, "paging") or (
         draft.paging_is_offered and bool(verdict and verdict.outcome == "untested")
+    )
+
+
+def _changes_total(profile: Profile, sheets: Sequence[Sheet]) -> bool:
+    """A filter also brings other rows, but paging leaves the number of matches alone."""
+    first = search_for(profile, sheets[0]).query
+    later = [
+        s for s in sheets if (query := search_for(profile, s).query).page != 1 and query.box == first.box
+    ]
+    totals = [total_on(sheet, str(profile.results.total), profile.locale) for sheet in (sheets[0], *later)]
+    return any(
+        total and totals[0] and abs(total - totals[0]) > profile.search.page_size + totals[0] / 20
+        for total in totals
     )
 
 

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -26,7 +27,7 @@ _NOT_A_MEASURE = re.compile(
 )
 _RAISED_CENTS = re.compile(rf"(?<=\d){JOINT}\d\d(?!\d)")
 _PICTURE = re.compile(r"image|img|photo|picture|thumbnail|gallery", re.IGNORECASE)
-_NOT_THE_PRICE = re.compile(r"old|was|original|compare|unit|per|square|month\w*|sav\w+|discount|fee|deposit")
+_VARIANT = re.compile(r"old|was|list|original|compare|unit|per|square|month\w*|sav\w+|discount|fee|deposit")
 
 Values = list[float | None]
 
@@ -57,16 +58,16 @@ class Column:
     def seen(self, sheets: Iterable[Sheet]) -> list[float]:
         return [value for sheet in sheets for value in self.values(sheet) if value is not None]
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """What it could be called, the best first."""
         names = [name for name in map(words.plain_name, self.hints) if name]
-        by_unit = [name for name in [words.name_for_unit(self.unit)] if name]
-        if is_currency(self.unit):
-            named = words.tokens(" ".join(self.hints[:1]))
-            by_unit = [] if any(map(_NOT_THE_PRICE.fullmatch, named)) else ["price"]
-        common = [name for name in names[:1] if words.is_common_name(name)]
-        return list(dict.fromkeys(common + by_unit + names))
+        said = [word for name in names[:1] for word in name.split("_")]
+        is_variant = any(map(_VARIANT.fullmatch, said))
+        usual = [word for word in said if words.is_common_name(word)]
+        by_word = usual if usual == said[-1:] and not is_variant else []  # `sale_price`, but not `old_price`
+        by_unit = "price" if is_currency(self.unit) and not is_variant else words.name_for_unit(self.unit)
+        return list(dict.fromkeys(filter(None, [*by_word, by_unit, *names])))
 
     def affinity(self, name: str) -> float:
         """From 0 to 1: how surely a parameter or a label with that name speaks of this column."""
@@ -112,7 +113,7 @@ def find_columns(sheets: Sequence[Sheet]) -> list[Column]:
         if twin is None:
             distinct.append(each)
         else:
-            distinct[twin] = _merge(distinct[twin], each)
+            distinct[twin] = _merge(distinct[twin], each, sheets)
     order = {place.selector: index for index, place in enumerate(places)}
     distinct.sort(key=lambda each: order[each.column.selector])
     distinct.sort(key=lambda each: (-interest(each.column), -round(5 * each.filled / rows)))
@@ -202,7 +203,7 @@ def _is_a_measure(read: _Read, sheets: Sequence[Sheet]) -> bool:
         return False
     if interest(column) >= 3 or column.unit:
         return True
-    if any(_NOT_A_MEASURE.fullmatch(word) for word in words.tokens(" ".join(column.hints[:1]))):
+    if any(_NOT_A_MEASURE.fullmatch(word) for name in column.names[:1] for word in name.split("_")):
         return False
     if _PICTURE.search(f"{column.selector} {''.join(column.hints[:1])}"):
         return False
@@ -224,12 +225,17 @@ def _repeats(other: _Read, kept: _Read) -> bool:
     return same >= (0.45 if other.column.weakness == COUNTED else 0.8) * len(pairs)
 
 
-def _merge(kept: _Read, twin: _Read) -> _Read:
+def _merge(kept: _Read, twin: _Read, sheets: Sequence[Sheet]) -> _Read:
     """The better selector, with whatever either knows about the value's name."""
     pairs = zip(kept.values, twin.values, strict=True)
     ratios = [theirs / ours for ours, theirs in pairs if ours and theirs and ours != theirs]
     is_reduced = ratios and all(0.2 < ratio < 0.99 for ratio in ratios) and twin.filled == kept.filled
-    if is_reduced and is_currency(twin.column.unit) and twin.column.unit == kept.column.unit:
+    is_a_price = is_currency(twin.column.unit) and twin.column.unit == kept.column.unit
+    if (
+        is_reduced
+        and is_a_price
+        and all(len(NUMBER.findall(text)) == 1 for text in _texts(twin.column.selector, sheets))
+    ):
         kept, twin = twin, kept  # two prices that differ only in a sale: the lower one is asked
     first, second = sorted((kept.column, twin.column), key=lambda column: -interest(column))
     hints = tuple(dict.fromkeys(first.hints + second.hints))

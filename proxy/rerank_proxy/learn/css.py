@@ -23,7 +23,7 @@ _GENERATED = re.compile(
 # Classes that say how an element looks or what state it is in, not what it is.
 _LOOKS = re.compile(
     r"(?:[mp][trblxyse]?|[wh]|gap|col-(?:xs|sm|md|lg|xl)|text|font|bg|border|flex|items|justify|rounded"
-    r"|shadow|d|is|has|type|a-(?:size|color|spacing|text))-.*|.*-\d+|.*--[a-z]+|.*-spacing-.*"
+    r"|shadow|d|is|has|type|a-(?:size|color|spacing|text))-.*|.*-\d+|.*--[a-z]+|.*-(?:spacing|normal|bold)-.*"
     r"|flex|grid|block|relative|hidden|bold|small|clearfix|odd|even|first|last|left|right|col"
 )
 

@@ -10,13 +10,16 @@ from selectolax.lexbor import LexborNode
 
 from rerank_proxy.learn import css, words
 from rerank_proxy.learn.places import json_leaves, ways_within
-from rerank_proxy.learn.sheets import Sheet
+from rerank_proxy.learn.sheets import SAMPLE, Sheet
 from rerank_proxy.sites.selectors import plain
 
 _ID_WORD = re.compile(r"[a-z]{0,12}id|sku|asin|nr|pk|key|code|ref|number|slug|handle")
 _PER_REQUEST = re.compile(r"(?i)uuid|track|request|impression|session|index|position|testid|test-id|reactid")
 _LINK_WORD = re.compile(r"url|link|href|uri|permalink|path")
 _TITLE_WORD = re.compile(r"title|name|heading|headline|label|address|description")
+
+_Table = Sequence[Sequence[str]]
+"""A text for each row of each sheet."""
 
 
 def ids_of(sheet: Sheet, selector: str) -> list[str]:
@@ -28,12 +31,14 @@ def find_id(sheets: Sequence[Sheet]) -> str | None:
     rows = [row for sheet in sheets for row in sheet.rows[:6]]
     offers = _html_ids if sheets[0].is_html else _json_ids
     ranks = {selector: rank for row in reversed(rows) for rank, selector in offers(row)}
-    scores = {selector: _score(selector, sheets) for selector in ranks}
+    contents = [[_content(row) for row in sheet.rows[:SAMPLE]] for sheet in sheets]
+    columns = {selector: [ids_of(sheet, selector) for sheet in sheets] for selector in ranks}
+    scores = {selector: _score(ids, contents) for selector, ids in columns.items()}
     usable = [selector for selector, score in scores.items() if score >= 0.6]
     best = max((scores[selector] for selector in usable), default=0)
     usable = [selector for selector in usable if scores[selector] >= best - 0.1]
     # A value that is new with each request never meets itself again, though a lasting one does.
-    shared = {selector: _shared(selector, sheets) for selector in usable}
+    shared = {selector: _shared(columns[selector], contents) for selector in usable}
     usable = [selector for selector in usable if shared[selector] or not any(shared.values())]
     return min(usable, key=lambda selector: (ranks[selector], -scores[selector], len(selector)), default=None)
 
@@ -52,17 +57,15 @@ def find_json_text(sheet: Sheet, *, link: bool) -> str:
     return next((path for *_, path in sorted(paths) if len(set(ids_of(sheet, path))) > 1), "")
 
 
-def _score(selector: str, sheets: Sequence[Sheet]) -> float:
+def _score(columns: _Table, contents: _Table) -> float:
     """The share of rows that have a value of their own. An advert may repeat a row, so 1 is not needed."""
-    columns = [ids_of(sheet, selector) for sheet in sheets]
-    if _is_a_position(columns, sheets):
+    if _is_a_position(columns, contents):
         return 0
     return sum(len(set(column) - {""}) for column in columns) / max(1, sum(map(len, columns)))
 
 
-def _is_a_position(columns: Sequence[Sequence[str]], sheets: Sequence[Sheet]) -> bool:
+def _is_a_position(columns: _Table, contents: _Table) -> bool:
     """A row's place in the list is unique too, but names another row in the next answer."""
-    contents = [[_content(row) for row in sheet.rows] for sheet in sheets]
     meanings: dict[str, str] = {}
     clashes: Counter[bool] = Counter()
     for column, rows in zip(columns, contents, strict=True):
@@ -83,11 +86,11 @@ def _content(row: Any) -> str:
     return str(named or [value for _, value in json_leaves(row) if isinstance(value, float)])
 
 
-def _shared(selector: str, sheets: Sequence[Sheet]) -> bool:
+def _shared(columns: _Table, contents: _Table) -> bool:
     """Whether rows that are plainly the same have the same value, where two answers share any."""
     seen: dict[str, str] = {}
-    for sheet in sheets:
-        here = dict(zip(map(_content, sheet.rows[:200]), ids_of(sheet, selector), strict=False))
+    for column, rows in zip(columns, contents, strict=True):
+        here = dict(zip(rows, column, strict=False))
         if any(id and seen.get(content) == id for content, id in here.items()):
             return True
         seen |= here

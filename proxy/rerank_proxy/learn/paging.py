@@ -94,11 +94,12 @@ def _next_steps(sheet: Sheet, spec: SearchSpec) -> Iterator[tuple[Term, str]]:
     """The term by which each "next" link differs from this request, and a selector for its address."""
     request = sheet.answer.request
     links = [(added_terms(request, url, spec), NEXT_IN_HEADER) for url in sheet.find(NEXT_IN_HEADER)]
-    offers = offers_on(sheet, spec)
+    offers = [offer for offer in offers_on(sheet, spec) if offer.node.tag in ("a", "link")]
     for offer in offers:
-        if words.NEXT.search(offer.label) or words.NEXT.search(css.describe(offer.node)):
+        if words.NEXT.search(re.split(r"\d", offer.label)[0]) or words.NEXT.search(css.describe(offer.node)):
             links.append((offer.terms, _address_of(offer.node) if sheet.is_html else ""))
-    links += [(offer.terms, "") for offer in offers if offer.label.split()[:1] == ["2"]]
+    numbered = [offer.terms for offer in offers if css.text_of(offer.node) == "2"]
+    links += [(added, "") for added in numbered if any(map(_is_paging_name, added))]
     for place, value in json_leaves(sheet.root) if isinstance(sheet.root, dict) else ():
         if isinstance(value, str) and "?" in value and words.NEXT.search(" ".join(place.hints[:2])):
             links.append((added_terms(request, value, spec), place.selector))

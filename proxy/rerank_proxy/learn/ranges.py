@@ -66,6 +66,7 @@ def offered_ranges(
     """Filters that the page has boxes or ready-made links for, matched to columns by name."""
     named: list[tuple[tuple[str, ...], str, str]] = []
     keys = {box.key for box in boxes}
+    known = {word for column in columns for name in column.names for word in name.split("_")}
     for box in boxes:
         side, stem = words.split_side(box.key)
         twin = words.other_side(box.key)
@@ -73,8 +74,10 @@ def offered_ranges(
             named.append(((f"{box.key}={{min}}", f"{twin}={{max}}"), stem, box.label))
         elif side and twin not in keys:
             named.append(((f"{box.key}={{{side}}}",), stem, box.label))
+    # Links carry tracking parameters of their own. Only a term that names a column is worth reading.
     for offer in offers:
-        named += [(bounds.templates, bounds.stem, "") for bounds in _bounds_among(offer.terms)]
+        terms = [term for term in offer.terms if not known.isdisjoint(words.telling_words(template(*term)))]
+        named += [(bounds.templates, bounds.stem, "") for bounds in _bounds_among(terms)]
     guesses = [
         RangeGuess(column, templates, stem, score=score + len(templates) / 100)
         for templates, stem, label in dict.fromkeys(named)

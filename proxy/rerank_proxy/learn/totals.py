@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from selectolax.lexbor import LexborNode
 
 from rerank_proxy.learn import css, words
 from rerank_proxy.learn.places import NUMBER, json_leaves
@@ -10,6 +13,7 @@ from rerank_proxy.learn.signs import outside_rows
 from rerank_proxy.sites.numbers import read_count
 from rerank_proxy.sites.selectors import plain
 
+_MOST_PLACES = 12
 _NOT_THE_TOTAL = re.compile(
     r"(?i)pages|page.?(?:count|size)|time|\bms\b|cart|basket|facet|out.?of|limit|seiten"
 )
@@ -70,31 +74,26 @@ def _candidates(sheet: Sheet) -> Iterator[tuple[str, float]]:
 
 
 def _in_text(sheet: Sheet) -> Iterator[tuple[str, float]]:
-    for node in outside_rows(sheet):
-        if not css.own_text(node) or node.tag == "a" or len(node.css("*")) > 8:
+    found = [(merit, node, ending) for node in outside_rows(sheet) for ending, merit in _counts_in(node)]
+    for merit, node, ending in sorted(found, key=lambda entry: -entry[0])[:_MOST_PLACES]:
+        for place, way in enumerate(islice(css.first_match_selectors(sheet.tree, node), 3)):
+            yield way + ending, merit - place / 10 - (way == node.tag) / 4
+
+
+def _counts_in(node: LexborNode) -> Iterator[tuple[str, float]]:
+    """For each number in an element: the ending that picks it out, and how like a total it reads."""
+    if not css.own_text(node) or len(node.css("*")) > 8 or len(text := plain(node.text())) > 200:
+        return
+    if any(each.tag == "a" for each in (node, *islice(css.ancestors(node), 2))):
+        return  # a facet's count
+    context = f"{css.describe(node)} {css.describe(node.parent or node)}"
+    merit = bool(words.TOTAL.search(context)) + 1.5 * bool(words.TOTAL.search(text))
+    merit += 0.5 * (node.tag in ("h1", "h2", "h3"))
+    for index, number in enumerate(islice(NUMBER.finditer(text), 4)):
+        before, after = text[: number.start()], text[number.end() :]
+        if _NOT_THE_TOTAL.match(after.strip()) or re.search(r"(?i)(?:page|seite) (?:\d+ \w+ )?$", before):
             continue
-        text = plain(node.text())
-        if not NUMBER.search(text) or len(text) > 200:
-            continue
-        context = f"{css.describe(node)} {css.describe(node.parent or node)}"
-        if any(above.tag == "a" for above in list(css.ancestors(node))[:2]):
-            continue  # a facet's count
-        for index, number in enumerate(list(NUMBER.finditer(text))[:4]):
-            after = text[number.end() : number.end() + 24]
-            if _NOT_THE_TOTAL.match(after.strip()) or re.search(
-                r"(?i)(?:page|seite) \d+ \w+ $", text[: number.start()]
-            ):
-                continue
-            merit = 1.0 * bool(words.TOTAL.search(context)) + 1.5 * bool(words.TOTAL.search(text))
-            merit += 0.5 * (node.tag in ("h1", "h2", "h3")) + 0.5 * bool(re.match(r"\+? [^\W\d]", after))
-            # Words are kept with the number, since "of about 500" says that it is rounded.
-            word = re.search(r"([^\W\d]+:?) (?:(?:over|about|more than|über) )?$", text[: number.start()])
-            if index and not word:
-                continue
-            ending = rf"::re(\b{word[1]} \D{{0,12}}(\d.*))" if index and word else ""
-            ways = [
-                way for way, _ in zip(css.first_match_selectors(sheet.tree, node), range(3), strict=False)
-            ]
-            yield from (
-                (way + ending, merit - place / 10 - (way == node.tag) / 4) for place, way in enumerate(ways)
-            )
+        word = re.search(r"([^\W\d]+:?) (?:(?:over|about|more than|über) )?$", before)
+        if word or not index:
+            ending = rf"::re(\b{word[1]} \D{{0,12}}(\d.*))" if word and index else ""
+            yield ending, merit + 0.5 * bool(re.match(r"\+? [^\W\d]", after))

@@ -1,5 +1,6 @@
 """The words that sites use, in the commoner languages. A word only suggests: what the site does decides."""
 
+import functools
 import re
 from collections.abc import Iterable
 from typing import Literal
@@ -35,6 +36,7 @@ _FILLER = re.compile(
     "amount|values?|raw|cents?|count|total|number|num|of|in|col|column|cell|data|items?|products?|cards?"
     "|listing|results?|info|text|label|field|attr|attributes?|node|document|source|fields|current|final"
     "|display|formatted|range|filters?|body|variables|js|eur|usd|gbp|living|container|wrapper|regular|for"
+    "|a|row|title|subtitle|link|underline|section|block|box|inner|content|span|div"
 )
 _SIDE_PAIRS = (
     *(("min", "max"), ("from", "to"), ("gte", "lte"), ("ge", "le"), ("gt", "lt"), ("low", "high")),
@@ -60,7 +62,7 @@ RESULTS = re.compile(
     re.IGNORECASE,
 )
 TOTAL = re.compile(
-    r"total|count(?!r)|found|match|result|hits|rows|items|products|treffer|ergebnis|angebot|anzeigen"
+    r"total|(?<!ac)(?<!dis)count(?!r)|found|match|result|hits|rows|items|products|treffer|ergebnis|angebot|anzeigen"
     r"|résultat|annonces|risultat|件",
     re.IGNORECASE,
 )
@@ -116,6 +118,7 @@ def name_for_unit(unit: str) -> str:
     return _BY_UNIT.get(unit, "")
 
 
+@functools.lru_cache(maxsize=4096)
 def split_side(name: str) -> tuple[Side | None, str]:
     """Which bound a parameter's name speaks of, and the rest of the name."""
     found = _find_word(name, _SIDE_PAIRS, joined=True)
@@ -125,6 +128,7 @@ def split_side(name: str) -> tuple[Side | None, str]:
     return ("max" if index else "min"), f"{name[:start]} {name[end:]}"
 
 
+@functools.lru_cache(maxsize=4096)
 def other_side(name: str) -> str | None:
     """`maxPrice` for `minPrice`."""
     return _swapped(name, _find_word(name, _SIDE_PAIRS, joined=True))

@@ -147,3 +147,16 @@ async def test_the_file_gives_its_evidence_and_keeps_a_sites_text_as_text():
     text = (await learn(Odd())).text
     assert "# Tested: asked for exactly" in text
     assert tomllib.loads(text)["fields"]["weight"]["value"] == '"weight\\n\\"\'[x]"'
+
+
+async def test_a_link_that_narrows_the_search_is_not_taken_for_paging():
+    class Teaser(markets.PlainTable):
+        def read(self, params):
+            return super().read(params | {"start": 0} | ({"area": "150-"} if "big" in params else {}))
+
+        def show(self, rows, total):
+            return (
+                super().show(rows, total).replace("start=25", "big=2").replace("Next &gt;&gt;", "More space")
+            )
+
+    assert not (await learn(Teaser())).site.profile.search.page
