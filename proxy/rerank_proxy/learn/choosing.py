@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from urllib.parse import urlsplit
 
-from rerank_proxy.learn.columns import Column, find_columns
 from rerank_proxy.learn.errors import NotLearnt
-from rerank_proxy.learn.identity import find_id, ids_of
-from rerank_proxy.learn.lists import candidate_lists
-from rerank_proxy.learn.ranges import RangeGuess, shown_ranges
-from rerank_proxy.learn.sheets import Answer, Listing, Sheet
-from rerank_proxy.learn.twins import find_markup
-from rerank_proxy.learn.wording import describe_requests, host_of, last_name, terms_of
+from rerank_proxy.learn.reading.columns import Column, find_columns
+from rerank_proxy.learn.reading.identity import find_id, ids_of
+from rerank_proxy.learn.reading.lists import candidate_lists
+from rerank_proxy.learn.reading.sheets import Answer, Listing, Sheet
+from rerank_proxy.learn.reading.twins import find_markup
+from rerank_proxy.learn.spelling.ranges import RangeGuess, shown_ranges
+from rerank_proxy.learn.spelling.wording import describe_requests, host_of, last_name, terms_of
 from rerank_proxy.messages import Request, Response
 from rerank_proxy.sites.profile import MarkupSpec, SearchSpec
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from rerank_core import Page, Query
 from rerank_proxy.errors import SiteError
-from rerank_proxy.learn import claims, grammar, hopes, samples
-from rerank_proxy.learn.contrast import with_signs
+from rerank_proxy.learn.confirming import claims, grammar, hopes, samples
+from rerank_proxy.learn.confirming.contrast import with_signs
+from rerank_proxy.learn.confirming.notes import notes_on
+from rerank_proxy.learn.confirming.trial import Trial
 from rerank_proxy.learn.draft import Draft, search_for
 from rerank_proxy.learn.errors import NotLearnt
-from rerank_proxy.learn.notes import notes_on
-from rerank_proxy.learn.trial import Trial
 from rerank_proxy.learn.writing import write_profile
 from rerank_proxy.sites import Profile, SearchRequest, Site, Unrecognised, parse_site
 from rerank_proxy.sites.probes import Claim, Report, Send, probe

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from msgspec import structs
 
 from rerank_proxy.errors import UserError
-from rerank_proxy.learn.columns import Column, columns_at
-from rerank_proxy.learn.places import NUMBER, places_in
-from rerank_proxy.learn.sheets import Sheet
+from rerank_proxy.learn.reading.columns import Column, columns_at
+from rerank_proxy.learn.reading.places import NUMBER, places_in
+from rerank_proxy.learn.reading.sheets import Sheet
 from rerank_proxy.learn.words import Direction
 from rerank_proxy.sites import Profile, SearchRequest, Site
 from rerank_proxy.sites.numbers import read_amount

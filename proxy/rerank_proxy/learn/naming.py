@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from rerank_proxy.learn import words
-from rerank_proxy.learn.columns import Column, interest
 from rerank_proxy.learn.draft import FieldGuess
-from rerank_proxy.learn.places import WORDED
+from rerank_proxy.learn.reading.columns import Column, interest
+from rerank_proxy.learn.reading.places import WORDED
 
 _MOST_FIELDS = 12
 _MOST_UNEXPLAINED = 4

@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from rerank_proxy.learn import css, words
-from rerank_proxy.learn.columns import Column
+from rerank_proxy.learn import words
 from rerank_proxy.learn.draft import FieldGuess
-from rerank_proxy.learn.identity import ids_of
-from rerank_proxy.learn.places import json_leaves, ways_within
-from rerank_proxy.learn.ranges import start_of
-from rerank_proxy.learn.sheets import Sheet
+from rerank_proxy.learn.reading import css
+from rerank_proxy.learn.reading.columns import Column
+from rerank_proxy.learn.reading.identity import ids_of
+from rerank_proxy.learn.reading.places import json_leaves, ways_within
+from rerank_proxy.learn.reading.sheets import Sheet
+from rerank_proxy.learn.spelling.ranges import start_of
 from rerank_proxy.learn.words import Direction
 from rerank_proxy.sites import Profile, Site
 from rerank_proxy.sites.profile import FieldSpec, listed

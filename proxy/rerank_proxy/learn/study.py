@@ -7,22 +7,22 @@ from urllib.parse import urlsplit
 from msgspec.structs import replace
 
 from rerank_core import Span
-from rerank_proxy.learn.adverts import find_adverts, strays_on
-from rerank_proxy.learn.analogy import by_analogy
 from rerank_proxy.learn.choosing import Found, choose
-from rerank_proxy.learn.columns import Column, interest
 from rerank_proxy.learn.draft import Draft, Examples, FieldGuess
-from rerank_proxy.learn.identity import find_json_text
 from rerank_proxy.learn.naming import name_fields
-from rerank_proxy.learn.offers import Offer, boxes_on, linked_paths, offers_on
-from rerank_proxy.learn.orders import Orders, find_orders
-from rerank_proxy.learn.paging import find_paging, find_size
-from rerank_proxy.learn.ranges import RangeGuess, offered_ranges, start_of
+from rerank_proxy.learn.reading.adverts import find_adverts, strays_on
+from rerank_proxy.learn.reading.columns import Column, interest
+from rerank_proxy.learn.reading.identity import find_json_text
+from rerank_proxy.learn.reading.sheets import Sheet
+from rerank_proxy.learn.reading.signs import find_end
+from rerank_proxy.learn.reading.totals import find_total
 from rerank_proxy.learn.repair import inherit, profile_for
-from rerank_proxy.learn.sheets import Sheet
-from rerank_proxy.learn.signs import find_end
-from rerank_proxy.learn.totals import find_total
-from rerank_proxy.learn.wording import host_of, template, terms_of, with_segments, with_siblings
+from rerank_proxy.learn.spelling.analogy import by_analogy
+from rerank_proxy.learn.spelling.offers import Offer, boxes_on, linked_paths, offers_on
+from rerank_proxy.learn.spelling.orders import Orders, find_orders
+from rerank_proxy.learn.spelling.paging import find_paging, find_size
+from rerank_proxy.learn.spelling.ranges import RangeGuess, offered_ranges, start_of
+from rerank_proxy.learn.spelling.wording import host_of, template, terms_of, with_segments, with_siblings
 from rerank_proxy.messages import Request, Response
 from rerank_proxy.sites import Limits, Profile, Site
 from rerank_proxy.sites.form import Term

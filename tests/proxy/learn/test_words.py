@@ -1,7 +1,7 @@
 import pytest
 
 from rerank_proxy.learn import words
-from rerank_proxy.learn.notation import locale_of
+from rerank_proxy.learn.reading.notation import locale_of
 
 
 @pytest.mark.parametrize(

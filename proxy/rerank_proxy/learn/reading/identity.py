@@ -8,9 +8,10 @@ from urllib.parse import parse_qsl
 
 from selectolax.lexbor import LexborNode
 
-from rerank_proxy.learn import css, words
-from rerank_proxy.learn.places import json_leaves, ways_within
-from rerank_proxy.learn.sheets import SAMPLE, Sheet
+from rerank_proxy.learn import words
+from rerank_proxy.learn.reading import css
+from rerank_proxy.learn.reading.places import json_leaves, ways_within
+from rerank_proxy.learn.reading.sheets import SAMPLE, Sheet
 from rerank_proxy.sites.selectors import plain
 
 _ID_WORD = re.compile(r"[a-z]{0,12}id|sku|asin|nr|pk|key|code|ref|number|slug|handle")

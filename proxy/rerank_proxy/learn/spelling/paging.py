@@ -6,12 +6,13 @@ from typing import Literal, NamedTuple
 
 from selectolax.lexbor import LexborNode
 
-from rerank_proxy.learn import css, words
-from rerank_proxy.learn.offers import added_terms, offers_on
-from rerank_proxy.learn.places import json_leaves
-from rerank_proxy.learn.sheets import Sheet
-from rerank_proxy.learn.signs import NEXT_IN_HEADER, next_selectors
-from rerank_proxy.learn.wording import last_name, template, terms_of
+from rerank_proxy.learn import words
+from rerank_proxy.learn.reading import css
+from rerank_proxy.learn.reading.places import json_leaves
+from rerank_proxy.learn.reading.sheets import Sheet
+from rerank_proxy.learn.reading.signs import NEXT_IN_HEADER, next_selectors
+from rerank_proxy.learn.spelling.offers import added_terms, offers_on
+from rerank_proxy.learn.spelling.wording import last_name, template, terms_of
 from rerank_proxy.sites.form import PATH_KEYS, Term
 from rerank_proxy.sites.profile import SearchSpec
 

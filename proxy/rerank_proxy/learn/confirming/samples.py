@@ -9,11 +9,11 @@ from msgspec import structs
 
 from rerank_core import Box, Field, Query, Sort, Span
 from rerank_proxy.errors import SiteError
+from rerank_proxy.learn.confirming.grammar import far_above
+from rerank_proxy.learn.confirming.trial import Trial
 from rerank_proxy.learn.draft import Draft, search_for
-from rerank_proxy.learn.grammar import far_above
-from rerank_proxy.learn.orders import Order, order_of
-from rerank_proxy.learn.totals import total_on
-from rerank_proxy.learn.trial import Trial
+from rerank_proxy.learn.reading.totals import total_on
+from rerank_proxy.learn.spelling.orders import Order, order_of
 from rerank_proxy.learn.words import Direction
 from rerank_proxy.sites import Profile, SearchRequest
 from rerank_proxy.sites.probes.inquiry import GiveUp

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from msgspec.structs import replace
 
-from rerank_proxy.learn import grammar
+from rerank_proxy.learn.confirming import grammar
 from rerank_proxy.learn.draft import Draft
 from rerank_proxy.learn.words import Side
 from rerank_proxy.sites import Profile

@@ -5,13 +5,13 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from rerank_core import Box, Span
-from rerank_proxy.learn.adverts import find_adverts, strays_on
+from rerank_proxy.learn.confirming.trial import Trial
 from rerank_proxy.learn.draft import Draft, search_for
-from rerank_proxy.learn.identity import ids_of
-from rerank_proxy.learn.sheets import Sheet
-from rerank_proxy.learn.signs import find_empty, find_more
-from rerank_proxy.learn.totals import find_total, total_on
-from rerank_proxy.learn.trial import Trial
+from rerank_proxy.learn.reading.adverts import find_adverts, strays_on
+from rerank_proxy.learn.reading.identity import ids_of
+from rerank_proxy.learn.reading.sheets import Sheet
+from rerank_proxy.learn.reading.signs import find_empty, find_more
+from rerank_proxy.learn.reading.totals import find_total, total_on
 from rerank_proxy.sites import Profile
 
 _SHORT = 0.7

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rerank_core import Span
-from rerank_proxy.learn import css, words
-from rerank_proxy.learn.columns import Column
-from rerank_proxy.learn.places import json_leaves
-from rerank_proxy.learn.sheets import Sheet
-from rerank_proxy.learn.signs import literal
+from rerank_proxy.learn import words
+from rerank_proxy.learn.reading import css
+from rerank_proxy.learn.reading.columns import Column
+from rerank_proxy.learn.reading.places import json_leaves
+from rerank_proxy.learn.reading.sheets import Sheet
+from rerank_proxy.learn.reading.signs import literal
 
 
 class Adverts(NamedTuple):

@@ -9,8 +9,9 @@ from typing import Any
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from rerank_proxy.learn import css, words
-from rerank_proxy.learn.sheets import SAMPLE, Answer, Listing, json_step
+from rerank_proxy.learn import words
+from rerank_proxy.learn.reading import css
+from rerank_proxy.learn.reading.sheets import SAMPLE, Answer, Listing, json_step
 
 _SHORTLIST = 4
 _NEVER_ROWS = {"script", "style", "option", "br", "meta", "link", "td", "th", "path", "input", "head", "body"}

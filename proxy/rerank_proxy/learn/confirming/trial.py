@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rerank_proxy.errors import SiteError
 from rerank_proxy.fetch import Refused, Stopped, refusal
-from rerank_proxy.learn.sheets import Answer, Sheet
+from rerank_proxy.learn.reading.sheets import Answer, Sheet
 from rerank_proxy.messages import Request, Response
 from rerank_proxy.sites.probes import Send
 from rerank_proxy.sites.probes.inquiry import GiveUp

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from rerank_proxy.learn import css, words
-from rerank_proxy.learn.analogy import by_analogy
-from rerank_proxy.learn.columns import Column
-from rerank_proxy.learn.offers import Offer
-from rerank_proxy.learn.sheets import Sheet
-from rerank_proxy.learn.wording import joined, last_name, template
+from rerank_proxy.learn import words
+from rerank_proxy.learn.reading import css
+from rerank_proxy.learn.reading.columns import Column
+from rerank_proxy.learn.reading.sheets import Sheet
+from rerank_proxy.learn.spelling.analogy import by_analogy
+from rerank_proxy.learn.spelling.offers import Offer
+from rerank_proxy.learn.spelling.wording import joined, last_name, template
 from rerank_proxy.learn.words import Direction
 from rerank_proxy.sites.form import PATH_KEYS, Term
 

@@ -8,10 +8,10 @@ from msgspec.structs import replace
 
 from rerank_core import Box, Query, Span
 from rerank_proxy.errors import SiteError
-from rerank_proxy.learn.columns import Column
+from rerank_proxy.learn.confirming.trial import Trial
 from rerank_proxy.learn.draft import search_for
-from rerank_proxy.learn.trial import Trial
-from rerank_proxy.learn.wording import SEPARATORS, terms_of
+from rerank_proxy.learn.reading.columns import Column
+from rerank_proxy.learn.spelling.wording import SEPARATORS, terms_of
 from rerank_proxy.learn.words import Side
 from rerank_proxy.messages import Request
 from rerank_proxy.sites import Profile

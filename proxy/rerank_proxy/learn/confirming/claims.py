@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterable, Sequence
 from msgspec.structs import replace
 
 from rerank_core import Formula, FormulaError
-from rerank_proxy.learn.columns import Column
 from rerank_proxy.learn.draft import Draft, search_for, step_of
-from rerank_proxy.learn.identity import ids_of
+from rerank_proxy.learn.reading.columns import Column
+from rerank_proxy.learn.reading.identity import ids_of
+from rerank_proxy.learn.reading.sheets import Sheet
+from rerank_proxy.learn.reading.totals import total_on
 from rerank_proxy.learn.repair import former_choices, profile_for
-from rerank_proxy.learn.sheets import Sheet
-from rerank_proxy.learn.totals import total_on
 from rerank_proxy.sites import Profile, Site
 from rerank_proxy.sites.probes import Claim, Report
 from rerank_proxy.sites.profile import FieldSpec, ResultsSpec, SearchSpec, SortSpec, listed

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from selectolax.lexbor import LexborNode
 
-from rerank_proxy.learn import css, words
-from rerank_proxy.learn.places import json_leaves
-from rerank_proxy.learn.sheets import Sheet
+from rerank_proxy.learn import words
+from rerank_proxy.learn.reading import css
+from rerank_proxy.learn.reading.places import json_leaves
+from rerank_proxy.learn.reading.sheets import Sheet
 from rerank_proxy.sites.html_document import HtmlDocument
 
 NEXT_IN_HEADER = r'::header(Link)::re(<([^>]*)>; *rel="?next)'

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from selectolax.lexbor import LexborNode
 
-from rerank_proxy.learn import css
-from rerank_proxy.learn.sheets import Sheet, json_step
+from rerank_proxy.learn.reading import css
+from rerank_proxy.learn.reading.sheets import Sheet, json_step
 from rerank_proxy.sites.selectors import json_path
 
 NUMBER = re.compile(r"\d+(?:[.,'’]\d+|\s\d{3}(?!\d))*")

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from selectolax.lexbor import LexborNode
 
-from rerank_proxy.learn.identity import ids_of
-from rerank_proxy.learn.sheets import Sheet
-from rerank_proxy.learn.signs import literal
+from rerank_proxy.learn.reading.identity import ids_of
+from rerank_proxy.learn.reading.sheets import Sheet
+from rerank_proxy.learn.reading.signs import literal
 from rerank_proxy.sites.profile import MarkupSpec
 
 

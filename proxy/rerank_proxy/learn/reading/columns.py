@@ -9,9 +9,10 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from rerank_proxy.learn import notation, words
-from rerank_proxy.learn.places import COUNTED, HIDDEN, NAMED, NUMBER, RATING, Place, places_in
-from rerank_proxy.learn.sheets import SAMPLE, Sheet
+from rerank_proxy.learn import words
+from rerank_proxy.learn.reading import notation
+from rerank_proxy.learn.reading.places import COUNTED, HIDDEN, NAMED, NUMBER, RATING, Place, places_in
+from rerank_proxy.learn.reading.sheets import SAMPLE, Sheet
 from rerank_proxy.sites.numbers import JOINT
 from rerank_proxy.sites.profile import FieldSpec
 from rerank_proxy.sites.selectors import plain

@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from selectolax.lexbor import LexborHTMLParser
 
-from rerank_proxy.learn import css
+from rerank_proxy.learn.reading import css
 from rerank_proxy.messages import Request, Response, header
 from rerank_proxy.sites import Unrecognised, jsontext
 from rerank_proxy.sites.charset import decode

@@ -3,7 +3,7 @@
 import re
 
 from rerank_proxy.learn import words
-from rerank_proxy.learn.columns import Column
+from rerank_proxy.learn.reading.columns import Column
 
 _WORD_START = r"(?:(?<![^\W_])|(?<=[a-z])(?=[A-Z])|(?<=min)|(?<=max))"
 _WORD_END = r"(?:(?![a-z])|(?=from|to|min|max))"

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from rerank_proxy.learn.places import NUMBER
+from rerank_proxy.learn.reading.places import NUMBER
 from rerank_proxy.sites.locales import decimal_mark
 
 _USUAL = {".": "en_US", ",": "de_DE"}

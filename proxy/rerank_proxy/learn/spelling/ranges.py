@@ -8,10 +8,10 @@ from itertools import permutations
 from typing import NamedTuple
 
 from rerank_proxy.learn import words
-from rerank_proxy.learn.columns import Column, interest
-from rerank_proxy.learn.offers import Box, Offer
-from rerank_proxy.learn.sheets import Sheet
-from rerank_proxy.learn.wording import last_name, template, terms_of
+from rerank_proxy.learn.reading.columns import Column, interest
+from rerank_proxy.learn.reading.sheets import Sheet
+from rerank_proxy.learn.spelling.offers import Box, Offer
+from rerank_proxy.learn.spelling.wording import last_name, template, terms_of
 from rerank_proxy.sites.form import PATH_KEYS, Term
 from rerank_proxy.sites.profile import SearchSpec
 

@@ -8,9 +8,9 @@ from urllib.parse import unquote, urljoin, urlsplit
 
 from selectolax.lexbor import LexborNode
 
-from rerank_proxy.learn import css
-from rerank_proxy.learn.sheets import Sheet
-from rerank_proxy.learn.wording import terms_of
+from rerank_proxy.learn.reading import css
+from rerank_proxy.learn.reading.sheets import Sheet
+from rerank_proxy.learn.spelling.wording import terms_of
 from rerank_proxy.messages import Request
 from rerank_proxy.sites.form import Term
 from rerank_proxy.sites.profile import SearchSpec

@@ -1,6 +1,6 @@
 """Sentences for the user on what could not be learnt, and what would help."""
 
-from rerank_proxy.learn.claims import holds
+from rerank_proxy.learn.confirming.claims import holds
 from rerank_proxy.learn.draft import Draft
 from rerank_proxy.sites import Profile
 from rerank_proxy.sites.probes import Claim, Report

@@ -6,10 +6,11 @@ from itertools import islice
 
 from selectolax.lexbor import LexborNode
 
-from rerank_proxy.learn import css, words
-from rerank_proxy.learn.places import NUMBER, json_leaves
-from rerank_proxy.learn.sheets import Sheet
-from rerank_proxy.learn.signs import outside_rows
+from rerank_proxy.learn import words
+from rerank_proxy.learn.reading import css
+from rerank_proxy.learn.reading.places import NUMBER, json_leaves
+from rerank_proxy.learn.reading.sheets import Sheet
+from rerank_proxy.learn.reading.signs import outside_rows
 from rerank_proxy.sites.numbers import read_count
 from rerank_proxy.sites.selectors import plain
 

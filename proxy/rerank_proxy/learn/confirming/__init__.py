@@ -1,0 +1,1 @@
+"""Putting guesses to the site, and keeping those that hold."""

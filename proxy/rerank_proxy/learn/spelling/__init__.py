@@ -1,0 +1,1 @@
+"""How a request asks: the templates for filters, sorts and paging."""
