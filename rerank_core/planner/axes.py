@@ -82,7 +82,7 @@ class Axes:
 
         That is less than their own wherever the bounds sent are wider than the bounds wanted.
         """
-        counted = sides.copy()
+        counted = sides.copy(order="K")
         for axis, field in enumerate(self.fields):
             for side, sign, stops in ((axis, -1, field.low_stops), (axis + self.count, 1, field.high_stops)):
                 if field.filter is None:

@@ -10,7 +10,7 @@ from rerank_core.planner.density import Unseen
 from rerank_core.planner.evidence import Evidence
 from rerank_core.planner.targets import Targets
 
-SHARPNESS = 2.0  # with twice the room estimated, the odds of fitting are 1 to 2 ** this
+SHARPNESS = 2.3  # with twice the room estimated, the odds of fitting are 1 to 2 ** this
 DISCOVERY = 0.5  # what finding all the rows wanted is worth, in requests
 PAGING = 0.7  # the share of its worth that a box keeps if it takes more than one page
 
@@ -35,7 +35,7 @@ def crowd_of(evidence: Evidence, unseen: Unseen, targets: Targets) -> Crowd:
     loads[:count, ESTIMATED] = unseen.weights
     loads[:count, WORTH_FINDING] = DISCOVERY * among_the_best / max(evidence.wanted, among_the_best.sum())
     loads[:count, BETTER] = unseen.weights * (unseen.scores < evidence.threshold) * targets.unsettled
-    sides = np.vstack([spanning(unseen.points, unseen.points), evidence.row_sides])
+    sides = np.asfortranarray(np.vstack([spanning(unseen.points, unseen.points), evidence.row_sides]))
     return Crowd(sides, evidence.axes.as_counted(sides), loads)
 
 

@@ -53,9 +53,14 @@ class Evidence:
     """The open boxes, or cells. Both corners are NaN on an axis where a cell holds only missing values."""
     cell_highs: Numbers
 
+    @property
+    def is_mapped(self) -> bool:
+        """Whether an earlier search has been here, so that there is little to find and only proof to renew."""
+        return bool(self.stale[: 3 * self.wanted].any())
+
     @cached_property
     def row_sides(self) -> Numbers:
-        return spanning(self.rows, self.rows)
+        return np.asfortranarray(spanning(self.rows, self.rows))  # the order in which `holds` reads
 
     @cached_property
     def cells(self) -> Numbers:

@@ -14,7 +14,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from rerank_core.index.rows import Mask, Numbers
-from rerank_core.planner.axes import holds
+from rerank_core.planner.axes import Axes, holds
 from rerank_core.planner.evidence import Evidence
 
 FREE_RAYS = 120
@@ -96,24 +96,29 @@ def _free_rays(
     directions = first - second + JITTER * spread * luck.standard_normal(first.shape)
     origins = rows[parents]
     # Where many rows share a value, more are likely to: some rays keep their row's value on that axis.
-    alike = (origins.T[..., None] == rows[:ROWS_COMPARED].T[:, None]).sum(axis=2).T.clip(1)
+    columns = zip(np.sort(rows[:ROWS_COMPARED].T), origins.T, strict=True)
+    alike = np.array(
+        [seen.searchsorted(own, "right") - seen.searchsorted(own) for seen, own in columns]
+    ).T.clip(1)
     keeps = luck.random(alike.shape) < KEEP_TIES * (1 - 1 / alike)
     directions[keeps] *= 1e-6
 
-    def crossings(sides: Numbers) -> tuple[Numbers, Numbers]:
-        """The t at which each ray enters each box, and the t at which it leaves."""
-        sides = np.minimum(sides, axes.whole)[:, None] + 0.5
-        to_low = (axes.warp(-sides[..., : axes.count]) - origins) / directions
-        to_high = (axes.warp(sides[..., axes.count :]) - origins) / directions
-        return np.minimum(to_low, to_high).max(axis=2), np.maximum(to_low, to_high).min(axis=2)
-
-    enters, leaves = crossings(np.vstack([axes.whole, evidence.complete]))
+    enters, leaves = _crossings(np.vstack([axes.whole, evidence.complete]), origins, directions, axes)
     is_wall = (enters > 0) & (enters < leaves) & ~is_complete[parents]
     wall = np.minimum(leaves[0], np.where(is_wall, enters, inf).min(axis=0))
     longest = SHORTEST_LIMIT * (LONGEST_LIMIT / SHORTEST_LIMIT) ** luck.random(FREE_RAYS)
     ties = (keeps * np.log(alike)).sum(axis=1)
     shares = 1 / (FREE_RAYS * chances[parents])
     return Rays(parents, directions, np.zeros(FREE_RAYS), np.minimum(wall, longest), wall, shares, ties)
+
+
+def _crossings(boxes: Numbers, origins: Numbers, directions: Numbers, axes: Axes) -> tuple[Numbers, Numbers]:
+    """For each box and ray, the t at which the ray enters the box and the t at which it leaves."""
+    boxes = np.minimum(boxes, axes.whole) + 0.5
+    origins, directions = (np.ascontiguousarray(each.T)[:, None] for each in (origins, directions))
+    to_low = (axes.warp(-boxes[:, : axes.count]).T.copy()[..., None] - origins) / directions
+    to_high = (axes.warp(boxes[:, axes.count :]).T.copy()[..., None] - origins) / directions
+    return np.minimum(to_low, to_high).max(axis=0), np.maximum(to_low, to_high).min(axis=0)
 
 
 def _aimed_rays(

@@ -12,9 +12,10 @@ from rerank_core.index.rows import Mask, Numbers
 from rerank_core.knowledge import Knowledge
 from rerank_core.planner import density
 from rerank_core.planner.axes import MISSING, holds
-from rerank_core.planner.crowd import ESTIMATED, KNOWN, WORTH_FINDING, chance_to_fit, crowd_of
+from rerank_core.planner.crowd import WORTH_FINDING, crowd_of, efficiency
 from rerank_core.planner.evidence import Evidence
 from rerank_core.planner.shapes import Shapes
+from rerank_core.planner.stretch import stretched
 from rerank_core.planner.sweeps import Sweep
 from rerank_core.planner.targets import aim
 from rerank_core.proof.walk import Walk
@@ -23,15 +24,15 @@ from rerank_core.query import Query, Sort
 # Values are in requests: 1 is what a good query covers.
 LEAST_VALUE = 0.02  # below this, crawling is the better bet
 LEAST_VALUE_ALONGSIDE = 0.45  # for a query that goes out before the answer to a better one is in
-SORT_BONUS = 1.6  # a sweep always fills its page, and with the best rows on its axis
+SORT_BONUS = 2.2  # a sweep always fills its page, and with the best rows on its axis
+MAPPED_SORT_BONUS = 1.1  # which is worth less where those rows are known already
 PAGE_BONUS = 1.2  # the cost of further pages is known, where that of a new box is a guess
-WEARINESS = 0.3  # for each page of a sweep so far: a tie that has lasted is likely to last
+WEARINESS = 1.2  # for each page of a sweep so far: a tie that has lasted is likely to last
 
+LIKELY = 0.3  # a target with this chance of being covered is left out of the round's other queries
 FINALISTS = 3
 SWEPT_BEST, SWEPT_OTHERS, SWEPT_CELLS = 10, 10, 4  # the boxes tried under each sort
 MOST_PAGES = 8  # of a box that is paged through to its end
-STRETCHES = np.array([0, 0.004, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3, 0.6, 1.5])  # in spreads of the best rows
-STRETCH_RISK = 0.03  # the share of its chance to fit that a box may give up to cover more for later
 
 
 class Option(NamedTuple):
@@ -53,6 +54,7 @@ class Round:
         self._crowd = crowd_of(evidence, unseen, self.targets)
         self.shapes = Shapes(evidence, self.targets, self._crowd, self._can_page, luck)
         self._directions = [knowledge.formula.direction(name, knowledge.region) for name in self._axes.names]
+        self._sort_bonus = MAPPED_SORT_BONUS if evidence.is_mapped else SORT_BONUS
         self._sweeps = {
             Sort(field.name, order): Sweep(
                 axis + self._axes.count * (order == "asc"), self._crowd, self.targets
@@ -104,14 +106,16 @@ class Round:
                 chances = sweep.chances(boxes, self._size)
                 values = chances @ self.shapes.worths
                 best = int(values.argmax())
-                yield Option(SORT_BONUS * float(values[best]), boxes[best], chances[best] > 0.3, sort)
+                yield Option(
+                    self._sort_bonus * float(values[best]), boxes[best], chances[best] > LIKELY, sort
+                )
 
     def _further_pages(self, to_beat: float) -> Iterator[Option]:
         crowded = self.evidence.crowded
         held = holds(crowded.sides, self.targets.sides)
         finds = holds(crowded.sides, self._crowd.sides) @ self._crowd.loads[:, WORTH_FINDING]
         worths = held @ self.shapes.worths + finds * (held @ self.shapes.worths > 0)
-        bonus = SORT_BONUS if self._sweeps else PAGE_BONUS
+        bonus = self._sort_bonus if self._sweeps else PAGE_BONUS
         for age in np.flatnonzero(worths * bonus > to_beat).tolist():
             answer = crowded.answers[age]
             pages = ceil(answer.total / self._size) if answer.total else MOST_PAGES
@@ -134,8 +138,8 @@ class Round:
         pages = np.array([1.0, 2, 4])
         chances = sweep.chances(np.tile(sides, (len(pages), 1)), len(walk.ids) + pages * self._size)
         value = float((chances @ self.shapes.worths / pages).max())
-        weariness = 1 + WEARINESS * (len(walk.pages) - 1) + (walk.sorted_part is None)
-        return Option(SORT_BONUS * value / weariness, sides, chances[0] > 0.3, pages=(next_page,))
+        weariness = 1 + WEARINESS * len(walk.pages) + (walk.sorted_part is None)
+        return Option(self._sort_bonus * value / weariness, sides, chances[0] > LIKELY, pages=(next_page,))
 
     def _pages_from(self, first: Query, count: int) -> tuple[Query, ...]:
         if self._knowledge.catalog.paging == "cursor":
@@ -146,7 +150,7 @@ class Round:
         """Empty if the option comes to a query that was asked before."""
         if option.pages:
             return option.pages
-        sides = option.sides if option.sort else self._stretched(option.sides)
+        sides = option.sides if option.sort else stretched(option.sides, self.evidence, self._efficiency)
         # A sort costs nothing, and saves part of a box that overflows.
         sort = option.sort or next(
             (s for s, sweep in self._sweeps.items() if sides[sweep.side] < MISSING), None
@@ -154,20 +158,6 @@ class Round:
         query = self._knowledge.query_for(self._axes.box(sides), sort)
         return () if self._knowledge.walk(query).pages else (query,)
 
-    def _stretched(self, sides: Numbers) -> Numbers:
-        """A box pushed towards worse scores while it is still as likely to fit.
-
-        The slots would go unused, and this way the next page of results, or a weight moved a little, is
-        often answered already.
-        """
-        rows = self.evidence.rows[: 3 * self.evidence.wanted]
-        spreads = np.tile(np.fmax(np.fmax.reduce(rows) - np.fmin.reduce(rows), 0) + 1, 2)
-        is_worse = [direction != better for better in (1, -1) for direction in self._directions]
-        is_worse = np.array(is_worse) & np.tile([field.filter != "value" for field in self._axes.fields], 2)
-        pushed = np.floor(sides + STRETCHES[:, None] * spreads * is_worse)
-        trials = np.maximum(sides, np.minimum(pushed, self._axes.whole))
-        loads = holds(trials, self._crowd.counted).astype(np.float32) @ self._crowd.loads
-        chances = chance_to_fit(loads[:, ESTIMATED], self._size - loads[:, KNOWN])
-        safe = np.count_nonzero(chances > chances[0] * (1 - STRETCH_RISK))
-        stretched: Numbers = trials[max(safe - 1, 0)]
-        return stretched
+    def _efficiency(self, boxes: Numbers) -> Numbers:
+        loads = holds(boxes, self._crowd.counted).astype(np.float32) @ self._crowd.loads
+        return efficiency(loads, self._size, self._can_page)

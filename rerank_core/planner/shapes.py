@@ -19,7 +19,8 @@ SIZES = np.array([0, 0.03, 0.08, 0.16, 0.28, 0.45, 0.7])  # the shares of all ta
 ELITE = 6
 VARIANTS = 12  # of each of the elite
 GENERATIONS = 1
-EVENING = 0.8  # 0: a target is worth its area. 1: its share of the best box that holds it
+MAPPED_GENERATIONS = 4  # fine fitting pays only when the estimate is good
+EVENING = 0.7  # 0: a target is worth its area. 1: its share of the best box that holds it
 LOWERING = 0.6  # in requests: the worth of an overflow that is sure to lower the threshold
 
 Ranks = NDArray[np.int16]
@@ -31,7 +32,7 @@ class Shapes:
     ) -> None:
         self._evidence, self._can_page, self._luck = evidence, can_page, luck
         self._ladders = np.sort(targets.sides.T, axis=1)
-        near = (crowd.counted <= self._ladders[:, -1]).all(axis=1)
+        near = holds(self._ladders.T[-1:], crowd.counted)[0]
         both = np.vstack([targets.sides, crowd.counted[near]]).T
         ranks = np.array(
             [ladder.searchsorted(sides) for ladder, sides in zip(self._ladders, both, strict=True)], np.int16
@@ -49,7 +50,7 @@ class Shapes:
     def ranked(self) -> tuple[Numbers, Numbers]:
         """The values and the sides of all trial boxes, the best first."""
         boxes, values = self._boxes, self._values(self._held, self._taken)
-        for _ in range(GENERATIONS):
+        for _ in range(MAPPED_GENERATIONS if self._evidence.is_mapped else GENERATIONS):
             variants = self._varied(boxes[np.argsort(-values)[:ELITE]])
             boxes = np.vstack([boxes, variants])
             values = np.concatenate([values, self._values(*self._contents(variants))])

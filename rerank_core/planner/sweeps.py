@@ -18,7 +18,7 @@ class Sweep:
 
     def __init__(self, side: int, crowd: Crowd, targets: Targets) -> None:
         self.side, self._targets = side, targets.sides
-        near = np.flatnonzero((crowd.counted <= targets.sides.max(axis=0)).all(axis=1))
+        near = np.flatnonzero(holds(targets.sides.max(axis=0, keepdims=True), crowd.counted))
         near = near[np.argsort(crowd.sides[near, side])]
         self._counted, self._loads, places = crowd.counted[near], crowd.loads[near], crowd.sides[near, side]
         # How many of the crowd a page must get past to cover a target, or one of the crowd itself.

@@ -18,15 +18,15 @@ from rerank_core.planner.axes import Axes, spanning
 from rerank_core.planner.density import Unseen
 from rerank_core.planner.evidence import Evidence
 
-TARGETS = 130
-HOPE = 0.4  # the middle guess believes this share of the estimate
+TARGETS = 90
+HOPE = 0.7  # the middle guess believes this share of the estimate
 DOUBT = 1.2  # the guesses spread this far around it, in natural logarithms
-STALE_SURVIVAL = (0.6, 1.0)  # the share of stale rows that the guesses expect to find again
+STALE_SURVIVAL = (0.9, 1, 1, 1, 1, 1)  # the share of stale rows that each guess expects to find again
 TOWARDS_ROWS = 0.35  # the share of targets aimed at good rows, where queries must be small
-ON_A_FACE = 0.08  # the chance, on each axis, that a ray aims at either end of its cell
+ON_A_FACE = 0.04  # the chance, on each axis, that a ray aims at either end of its cell
 PASSES, PROBES = 3, 8  # to find where a ray crosses its guess
 TIP_BONUS = 0.1  # for the tip of a cell, in requests: left behind, it would need a query to itself
-CELL_BONUS = 0.25  # likewise for finishing a cell
+CELL_BONUS = 0.3  # likewise for finishing a cell
 
 _SPREAD = np.array([-1.5, -0.7, -0.2, 0.2, 0.7, 1.5])
 _MOST_CORNER_AXES = 6
@@ -50,7 +50,7 @@ def guess_thresholds(evidence: Evidence, unseen: Unseen) -> Numbers:
     scores = np.concatenate([evidence.scores[leading], unseen.scores])
     counts = np.hstack(
         [
-            np.where(stale, np.linspace(*STALE_SURVIVAL, len(_SPREAD))[:, None], 1),
+            np.where(stale, np.array(STALE_SURVIVAL)[:, None], 1),
             HOPE * np.exp(DOUBT * _SPREAD)[:, None] * unseen.weights,
         ]
     )
