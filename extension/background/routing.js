@@ -60,6 +60,6 @@ async function chooseProxy({ url }) {
   const kind = routes && routeOf(routes, url);
   if (!routes || !kind) return undefined;
   const ours = { type: "http", host: "127.0.0.1", port: routes.port, failoverTimeout: 1 };
-  // Firefox falls back to its own settings unless the list ends in null.
-  return kind === "check" ? [ours, null] : [ours];
+  // If the proxy is down, "direct" falls back to Firefox's own settings, and null to nothing.
+  return [ours, kind === "check" ? null : { type: "direct" }];
 }

@@ -59,7 +59,9 @@ async def test_pair_trust_rerank_and_survive_the_proxy(world):
         await world.stop_proxy()
         await browser.tab.goto(world.url())
         assert await browser.ids() == sites_own_ids()
-        await expect((await browser.popup()).get_by_text("Rerank is not running")).to_be_visible()
+        popup = await browser.popup()
+        await expect(popup.get_by_text("Rerank is not running")).to_be_visible()
+        await popup.close()  # the extension must recover without it
         await world.start_proxy()
         await until(is_reranked)
 

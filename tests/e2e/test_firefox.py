@@ -41,10 +41,12 @@ async def test_turn_on_move_a_slider_and_show_the_sites_order(world):
         await firefox.wait_for_text("No ranking yet", BAR)
         assert await firefox.evaluate(f"getComputedStyle({BAR}).position") == "fixed"
 
-        await firefox.click(button("Sliders"), popup)
-        await firefox.click("document.querySelector('#weight-price:enabled')", popup)
-        await firefox.click("document.querySelector('#weight-carat')", popup)
-        await firefox.click(button("Apply"), popup)
+        await firefox.run(f"{button('Sliders')}.click()", popup)
+        for field in ("price", "carat"):
+            slider = f"document.querySelector('#weight-{field}:enabled')"
+            await firefox.run(f"{slider}.stepUp(5)", popup)
+            await firefox.run(f"{slider}.dispatchEvent(new Event('input', {{bubbles: true}}))", popup)
+        await firefox.run(f"{button('Apply')}.click()", popup)
         await firefox.wait_for_text("24 rows proven", BAR)
         assert "price" in world.formula and "carat" in world.formula
         assert scores_of(await firefox.ids(), world.formula) == best_scores(world.formula)
@@ -73,7 +75,7 @@ async def test_everyday_firefox_pairs_routes_and_survives_the_proxy(world, tmp_p
             await firefox.send("webExtension.install", extensionData=extension)
             popup = await firefox.popup()
             code = Access(world.home).pairing_code(world.ports.control)
-            await until(lambda: firefox.evaluate(f"document.querySelector('input').value = {code!r}", popup))
+            await firefox.run(f"document.querySelector('input').value = {code!r}", popup)
             await firefox.click(button("Pair"), popup)
 
             async def is_reranked():

@@ -82,6 +82,10 @@ class Firefox:
             answer = await self.send("script.evaluate", expression=wrapped, target=target, awaitPromise=True)
             return json.loads(answer["result"]["value"]) if answer["type"] == "success" else None
 
+    async def run(self, expression, context):
+        """As soon as the elements that it needs are there."""
+        await until(lambda: self.evaluate(f"({expression}, true)", context))
+
     async def click(self, expression, context=None):
         """With the mouse, as a person would."""
         box = await until(lambda: self.evaluate(f"({expression}).getBoundingClientRect()", context))
