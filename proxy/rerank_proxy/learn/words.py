@@ -24,6 +24,7 @@ stars stargazers
 weight gewicht poids peso
 power leistung vermogen puissance
 rent miete kaltmiete huur loyer
+carat carats ct
 """
 _SYNONYMS = {word: line.split()[0] for line in _PLAIN_NAMES.strip().splitlines() for word in line.split()}
 _BY_UNIT = {
@@ -36,7 +37,7 @@ _FILLER = re.compile(
     "amount|values?|raw|cents?|count|total|number|num|of|in|col|column|cell|data|items?|products?|cards?"
     "|listing|results?|info|text|label|field|attr|attributes?|node|document|source|fields|current|final"
     "|display|formatted|range|filters?|body|variables|js|eur|usd|gbp|living|container|wrapper|regular|for"
-    "|a|row|title|subtitle|link|underline|section|block|box|inner|content|span|div"
+    "|a|row|title|subtitle|link|underline|section|block|box|inner|content|span|div|kg|lbs?|gb|cm|mm|kw|hp"
 )
 _SIDE_PAIRS = (
     *(("min", "max"), ("from", "to"), ("gte", "lte"), ("ge", "le"), ("gt", "lt"), ("low", "high")),

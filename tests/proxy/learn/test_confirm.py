@@ -160,3 +160,15 @@ async def test_a_link_that_narrows_the_search_is_not_taken_for_paging():
             )
 
     assert not (await learn(Teaser())).site.profile.search.page
+
+
+async def test_adverts_with_no_telling_name_are_known_by_ignoring_the_filter():
+    class Sly(markets.GermanCars):
+        def show(self, rows, total):
+            paid = "".join(self.car(item).replace("inserat", "inserat gelb") for item in self.stock[-2:])
+            return super().show(rows, total).replace('"liste">', '"liste">' + paid * bool(rows))
+
+    shop = Sly()
+    site = (await learn(shop)).site
+    assert site.profile.results.promoted == ".gelb"
+    await assert_ranks_truly(site, shop)

@@ -4,7 +4,7 @@ import pytest
 
 from rerank_proxy.learn import MOST_REQUESTS
 from tests.support.learning import learn, proven_scores
-from tests.support.unlike_shops import SHOPS
+from tests.support.unlike_shops import SHOPS, Mixed
 
 
 @pytest.mark.parametrize("kind", SHOPS)
@@ -19,5 +19,20 @@ async def test_a_shop_is_learnt_and_then_ranked_as_brute_force_ranks_it(kind):
     assert sorts == set(shop.sorts.split())
     assert bool(site.profile.search.page) == (shop.size < shop.stock_size)
 
+    scores = await proven_scores(site, shop.example_requests()[0], shop.formula, shop.send)
+    assert scores == pytest.approx(shop.best_scores(10))
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 200))]
+)
+async def test_a_shop_of_mixed_habits_is_learnt_whole(seed):
+    shop = Mixed(seed)
+    site = (await learn(shop)).site
+    assert {field.name: (field.filter, len(field.sorts)) for field in site.fields} == dict.fromkeys(
+        ("price", "weight"), ("range", 2 * shop.has_sorts)
+    )
+    assert site.profile.search.page.startswith(f"{shop.paging}=")
+    assert site.profile.results.exact_total == bool(shop.total)
     scores = await proven_scores(site, shop.example_requests()[0], shop.formula, shop.send)
     assert scores == pytest.approx(shop.best_scores(10))

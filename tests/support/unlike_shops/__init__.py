@@ -2,7 +2,8 @@
 
 from tests.support.unlike_shops import apis, markets, stores
 from tests.support.unlike_shops.base import Shop
+from tests.support.unlike_shops.mixed import Mixed
 
-__all__ = ["SHOPS", "Shop", "apis", "markets", "stores"]
+__all__ = ["SHOPS", "Mixed", "Shop", "apis", "markets", "stores"]
 
-SHOPS = Shop.__subclasses__()
+SHOPS = [kind for kind in Shop.__subclasses__() if kind is not Mixed]

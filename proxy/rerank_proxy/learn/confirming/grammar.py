@@ -93,5 +93,7 @@ async def _is_obeyed(trial: Trial, profile: Profile, request: Request, column: C
     paid = [sheet.marks(str(selector)) for selector in (profile.results.promoted, profile.results.unclear)]
     values = [value for value, *marks in zip(column.values(sheet), *paid, strict=True) if not any(marks)]
     fits = [span.holds(value) for value in values if value is not None]
-    # What does not fit may only be padding, which trails.
-    return len(set(values)) > 1 and fits[0] and fits == sorted(fits, reverse=True)
+    # A third of the plain page lies outside. A few strays may be adverts, and any that trail may be padding.
+    is_padded = fits[:2] == [True, True] and fits == sorted(fits, reverse=True)
+    has_changed = column.values(sheet) != column.values(trial.sheets[0])
+    return has_changed and any(fits) and (sum(fits) >= 0.8 * len(fits) or is_padded)

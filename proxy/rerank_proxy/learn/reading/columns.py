@@ -187,7 +187,9 @@ def _column(place: Place, locale: str, sheets: Sequence[Sheet]) -> Column:
     unit = "%" if is_percent else unit if units.count(unit) > len(units) / 2 else ""
     if "::re(" in place.selector and not unit:
         unit = unit_after(place.hints[0], 0)[0]
-    beside = Counter(word for text in texts for word in set(words.telling_words(text)))
+    beside = Counter(
+        word for text in texts if len(NUMBER.findall(text)) == 1 for word in words.telling_words(text)
+    )
     said = [word for word, count in beside.items() if words.is_common_name(word) and count > len(texts) / 2]
     hints = (*said[:1], *place.hints) if is_currency(unit) else (*place.hints, *said[:1])
     in_cents = any(word in ("cents", "cent", "pence") for word in words.tokens(" ".join(place.hints[:1])))

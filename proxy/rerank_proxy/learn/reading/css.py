@@ -115,7 +115,8 @@ def ways_to(node: LexborNode) -> Iterator[str]:
     yield from (tag + selector for selector in own)
     yield tag
     for depth, ancestor in enumerate(ancestors(node)):
-        for outer in own_selectors(ancestor)[:2] if depth < 6 else ():
+        outers = own_selectors(ancestor)[:2] + ["main"] * (ancestor.tag == "main")
+        for outer in outers if depth < 6 else ():
             yield from (f"{outer} {'> ' * (depth == 0)}{inner}" for inner in (*own[:2], tag))
     yield from (tag + selector for selector in weak_anchors(node)[:3])
     steps: list[str] = []

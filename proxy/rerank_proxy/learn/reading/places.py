@@ -143,7 +143,9 @@ def ways_within(row: LexborNode, node: LexborNode) -> Iterator[Place]:
         yield Place(anchor, GENERATED, hints)
     steps = " > ".join(css.by_position(step) for step in reversed(chain))
     path = steps if row.tag == "tr" else f"{css.tag_of(row)} > {steps}"
-    yield Place(path, COUNTED, hints)
+    yield Place(
+        path, NESTED if row.tag == "tr" and len(chain) == 1 else COUNTED, hints
+    )  # columns keep their places
     # A price is often last, after a former price that only some rows have.
     if row.tag != "tr" and not own and css.children(node.parent or node)[-1].mem_id == node.mem_id:
         yield Place(re.sub(r"(?::nth-of-type\(\d+\))?$", ":last-child", path, count=1), COUNTED, hints)
@@ -177,9 +179,13 @@ def _by_wording(text: str, own: str, selector: str, tag: str) -> Iterator[Place]
         worded = []
         if after and not _NO_LABEL.fullmatch(after[1]):
             stem = after[1].removesuffix("s") if len(after[1]) > 3 else after[1]  # "1 bed", "2 beds"
-            worded.append((rf"{_NUMBER_PATTERN} ?{stem}{'s?' * (len(stem) > 2)}(?!\w)", after[1]))
+            worded.append(
+                (rf"{_NUMBER_PATTERN} ?{stem}{'s?' * (len(stem) > 2 and not stem.isupper())}(?!\w)", after[1])
+            )
         if before and not _NO_LABEL.fullmatch(before[1]) and not after and not _is_prose(text, before):
             worded.append((rf"{before[1]}\W{{0,3}}?{_NUMBER_PATTERN}", before[1]))
+            if not own and not before.start():  # a label and its value, each in an element
+                yield Place(rf"{tag}::re(^{before[1]}\W{{0,3}}?{_NUMBER_PATTERN})", WORDED, (before[1],))
         for pattern, word in worded:
             is_alone = len(NUMBER.findall(text)) == 1 and own == text
             ending = "::text" if is_alone else ""

@@ -13,8 +13,9 @@ from rerank_proxy.learn.reading.sheets import Sheet
 from rerank_proxy.learn.reading.signs import outside_rows
 from rerank_proxy.sites.numbers import read_count
 from rerank_proxy.sites.selectors import plain
+from rerank_proxy.sites.units import currency_before, unit_after
 
-_MOST_PLACES = 12
+_MOST_PLACES = 20
 _NOT_THE_TOTAL = re.compile(
     r"(?i)pages|page.?(?:count|size)|time|\bms\b|cart|basket|facet|out.?of|limit|seiten"
 )
@@ -89,12 +90,22 @@ def _counts_in(node: LexborNode) -> Iterator[tuple[str, float]]:
         return  # a facet's count
     context = f"{css.describe(node)} {css.describe(node.parent or node)}"
     merit = bool(words.TOTAL.search(context)) + 1.5 * bool(words.TOTAL.search(text))
-    merit += 0.5 * (node.tag in ("h1", "h2", "h3"))
+    merit += {"h1": 1, "h2": 0.5, "h3": 0.5}.get(node.tag or "", 0)
     for index, number in enumerate(islice(NUMBER.finditer(text), 4)):
         before, after = text[: number.start()], text[number.end() :]
         if _NOT_THE_TOTAL.match(after.strip()) or re.search(r"(?i)(?:page|seite) (?:\d+ \w+ )?$", before):
             continue
+        if (
+            re.search(r"[.,]\d\d?$", number[0])
+            or currency_before(text, number.start())[0]
+            or unit_after(after, 0)[0]
+        ):
+            continue  # a price or a measure, in a strip of recommendations
         word = re.search(r"([^\W\d]+:?) (?:(?:over|about|more than|über) )?$", before)
-        if word or not index:
-            ending = rf"::re(\b{word[1]} \D{{0,12}}(\d.*))" if word and index else ""
-            yield ending, merit + 0.5 * bool(re.match(r"\+? [^\W\d]", after))
+        noun = re.match(r"\+? ([^\W\d]{1,4})", after)  # its start only, since "1 match" has no ending
+        if not index:
+            yield "", merit + 0.5 * bool(noun)
+        elif word:
+            yield rf"::re(\b{word[1]} \D{{0,12}}(\d.*))", merit + 0.5 * bool(noun)
+        elif noun:
+            yield rf"::re(\d[\d.,]*\+? {noun[1][:3]})", merit + 0.5
