@@ -22,6 +22,12 @@ Server.prototype.listen = function (port, ...rest) {
 };
 """
 
+# It also starts workers, which would outlive it.
+NO_ORPHANS = """
+const parent = process.ppid;
+setInterval(() => process.ppid === parent || process.kill(process.pid, "SIGKILL"), 200).unref();
+"""
+
 
 def stock():
     return diamonds()[::10]
@@ -59,6 +65,8 @@ def evershop():
             run("env", "-C", folder, *variables, "node", COMMAND, "build")
 
         folder = cached("evershop", (PACKAGES, LOOPBACK_ONLY), build)
+        (folder / "orphans.cjs").write_text(NO_ORPHANS)
+        variables.append("NODE_OPTIONS=-r ./loopback.cjs -r ./orphans.cjs")
         with serving(
             ["env", "-C", folder, *variables, "node", COMMAND, "start"], f"http://127.0.0.1:{port}/women"
         ):
