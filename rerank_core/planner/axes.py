@@ -38,7 +38,7 @@ class Axes:
         self.low = np.floor(np.where(np.isfinite(low), low, np.minimum(-reach, high)).round(_DUST))
         self.high = np.ceil(np.where(np.isfinite(high), high, np.maximum(reach, low)).round(_DUST))
         self.whole = np.concatenate([-self.low, self.high])
-        self._origin = self.low - LOG_OFFSET * (self.high - self.low) - 1
+        self._origin = self.low - LOG_OFFSET * np.minimum(self.high - self.low, reach) - 1
 
     def points(self, values: Numbers) -> Numbers:
         points: Numbers = np.minimum(np.maximum((values / self.steps).round(_DUST), self.low), self.high)

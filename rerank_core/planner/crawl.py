@@ -6,6 +6,7 @@ names nothing.
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from math import ceil, inf
 
 import numpy as np
@@ -24,7 +25,7 @@ MOST_BOXES = 400  # looked at in one call; a site whose filters separate nothing
 
 class Crawler:
     def __init__(self, knowledge: Knowledge) -> None:
-        self._knowledge = knowledge
+        self._knowledge, self._can_page = knowledge, can_page(knowledge)
 
     def queries(self, boxes: Iterable[Box], threshold: float = inf) -> Iterator[Query]:
         """Distinct queries towards completing all of these boxes that scores below the threshold."""
@@ -47,18 +48,20 @@ class Crawler:
         walk = knowledge.walk(knowledge.query_for(box, self._only_way_in(box)))
         if not walk.pages and not overflows(walk.query, knowledge):
             return walk.query
-        if walk.is_whole or (walk.pages and _says_nothing(walk.pages[-1], knowledge)):
+        if walk.is_whole:
             return []
-        next_page = walk.next_query if knowledge.catalog.paging else None
+        next_page = walk.next_query if self._can_page else None
         if next_page and self._is_worth_paging(box, walk):
             return next_page
-        if not knowledge.catalog.paging and (jam := self._jam(box)):
+        if not self._can_page and (jam := self._jam(box)):
             return list(subtract(box, jam, knowledge.catalog))
         parts = without_missing(box, knowledge.formula.fields, knowledge) or cut(box, knowledge)
         if parts or next_page or self._is_tie(box):
             return parts or next_page or []
         # No proof is left to be had here, but the rows that have every field can still be searched.
-        return without_missing(box, tuple(knowledge.catalog.by_name), knowledge)[:1] or walk.next_query or []
+        return without_missing(box, tuple(knowledge.catalog.by_name), knowledge)[:1] or (
+            [] if walk.pages else walk.query
+        )
 
     def _only_way_in(self, box: Box) -> Sort | None:
         """The sort that brings the best rows first on a field of the formula that has no filter."""
@@ -71,7 +74,7 @@ class Crawler:
 
     def _is_worth_paging(self, box: Box, walk: Walk) -> bool:
         catalog = self._knowledge.catalog
-        total = walk.pages[-1].total if walk.pages else None
+        total = total_of(walk.pages[0]) if walk.pages else None
         if walk.repeats or any(page.flawed for page in walk.pages):
             return False
         if total is None:
@@ -131,7 +134,24 @@ def has_more(answer: Answer) -> bool:
     return bool(answer.more) or (answer.total or 0) > len(answer.ids)
 
 
-def _says_nothing(answer: Answer, knowledge: Knowledge) -> bool:
-    """A short page with no word on whether more follow. A narrower query would prove no more."""
-    is_short = len(answer.ids) + len(answer.unclear_ids) + answer.strays < knowledge.catalog.page_size
-    return is_short and answer.more is None and answer.total is None
+def total_of(answer: Answer) -> int | None:
+    """The total of a first page that has more to follow, unless it is a mere "20+"."""
+    return answer.total if answer.total and answer.total > len(answer.ids) else None
+
+
+def can_complete(knowledge: Knowledge) -> bool:
+    """False for a site that never says whether more rows follow. No query to it proves a whole box."""
+    answers = knowledge.history.answers.values()
+    return not answers or any(answer.more is not None or answer.total is not None for answer in answers)
+
+
+def can_page(knowledge: Knowledge) -> bool:
+    """Whether the site has paging, and was not just seen to answer page 2 with page 1."""
+    answers = knowledge.history.answers
+    if knowledge.catalog.paging is None:
+        return False
+    second = next((answer for query, answer in reversed(answers.items()) if query.page == 2), None)
+    if second is None or not second.ids or not knowledge.is_fresh(second):
+        return True
+    first = answers.get(replace(second.query, page=1))
+    return first is None or first.ids != second.ids

@@ -11,7 +11,7 @@ from rerank_core.index.records import Answer
 from rerank_core.index.rows import Mask, Numbers
 from rerank_core.knowledge import Knowledge
 from rerank_core.planner.axes import Axes, spanning
-from rerank_core.planner.crawl import has_more
+from rerank_core.planner.crawl import has_more, total_of
 
 # A long history is cut down to its newest part, which keeps the time for a request level.
 MOST_ROWS = 3000
@@ -55,7 +55,7 @@ class Evidence:
 
     @property
     def is_mapped(self) -> bool:
-        """Whether an earlier search has been here, so that there is little to find and only proof to renew."""
+        """Whether an earlier search has been here, so that there is little to find and a proof to renew."""
         return bool(self.stale[: 3 * self.wanted].any())
 
     @cached_property
@@ -108,9 +108,14 @@ def _parted(cells: list[Box], names: tuple[str, ...]) -> list[Box]:
 
 
 def _complete(knowledge: Knowledge) -> list[Box]:
-    """The boxes that are narrower than the search on no field outside the formula."""
+    """The boxes that are still believed, and narrower than the search on no field outside the formula."""
     names, region = knowledge.formula.fields, knowledge.region
-    boxes = (complete.outer for complete in reversed(knowledge.history.boxes))
+    history = knowledge.history
+    boxes = (
+        complete.outer
+        for complete in reversed(history.boxes)
+        if not (history.doubts and complete.rests_on & history.doubted(complete.at))
+    )
     spanning_others = (
         box
         for box in boxes
@@ -139,7 +144,7 @@ def _crowded(knowledge: Knowledge, axes: Axes, pages: PageMemo) -> Crowded:
     return Crowded(
         answers,
         sides=axes.sides(answer.query.box for answer in answers),
-        totals=np.array([np.nan if answer.total is None else answer.total for answer in answers], float),
+        totals=np.array([total_of(answer) or np.nan for answer in answers], float),
         pages=axes.points(values),
         in_site_order=np.array([answer.query.sort is None for answer in answers], bool),
     )

@@ -5,7 +5,7 @@ from itertools import islice
 import numpy as np
 
 from rerank_core.knowledge import Knowledge
-from rerank_core.planner.crawl import Crawler
+from rerank_core.planner.crawl import Crawler, can_complete
 from rerank_core.planner.dense import Purchase, consider_purchase
 from rerank_core.planner.evidence import PageMemo, gather
 from rerank_core.planner.round import Round
@@ -40,6 +40,8 @@ class Planner:
             and (queries := plan.queries(at_most))
         ):
             return queries
+        if not can_complete(knowledge):
+            return []
         return list(islice(Crawler(knowledge).queries(knowledge.open_boxes(threshold), threshold), at_most))
 
     def plan(self, wanted: int) -> Round | None:

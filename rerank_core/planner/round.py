@@ -12,6 +12,7 @@ from rerank_core.index.rows import Mask, Numbers
 from rerank_core.knowledge import Knowledge
 from rerank_core.planner import density
 from rerank_core.planner.axes import MISSING, holds
+from rerank_core.planner.crawl import can_page, total_of
 from rerank_core.planner.crowd import WORTH_FINDING, crowd_of, efficiency
 from rerank_core.planner.evidence import Evidence
 from rerank_core.planner.shapes import Shapes
@@ -32,6 +33,7 @@ WEARINESS = 1.2  # for each page of a sweep so far: a tie that has lasted is lik
 LIKELY = 0.3  # a target with this chance of being covered is left out of the round's other queries
 FINALISTS = 3
 SWEPT_BEST, SWEPT_OTHERS, SWEPT_CELLS = 10, 10, 4  # the boxes tried under each sort
+MOST_NEW_PAGES = 4  # a box that is known to take more is not begun
 MOST_PAGES = 8  # of a box that is paged through to its end
 
 
@@ -48,7 +50,7 @@ class Option(NamedTuple):
 class Round:
     def __init__(self, knowledge: Knowledge, evidence: Evidence, luck: Generator) -> None:
         self._knowledge, self.evidence, self._axes = knowledge, evidence, evidence.axes
-        self._size, self._can_page = evidence.page_size, knowledge.catalog.paging is not None
+        self._size, self._can_page = evidence.page_size, can_page(knowledge)
         unseen = density.estimate(evidence, luck)
         self.targets = aim(evidence, unseen, luck)
         self._crowd = crowd_of(evidence, unseen, self.targets)
@@ -87,10 +89,14 @@ class Round:
         return sorted(options, key=lambda option: -option.value)
 
     def _new_boxes(self, values: Numbers, boxes: Numbers) -> Iterator[Option]:
+        crowded = self.evidence.crowded
+        too_full = (
+            crowded.sides[crowded.totals > MOST_NEW_PAGES * self._size] if self._can_page else crowded.sides
+        )
         for value, covers in zip(values.tolist(), holds(boxes, self.targets.sides), strict=True):
             if covers.any():
                 sides = self.targets.sides[covers].max(axis=0)
-                if self._can_page or not (self.evidence.crowded.sides <= sides).all(axis=1).any():
+                if not (too_full <= sides).all(axis=1).any():
                     yield Option(value, sides, covers)
 
     def _sorted_boxes(self, ranked: Numbers) -> Iterator[Option]:
@@ -118,7 +124,8 @@ class Round:
         bonus = self._sort_bonus if self._sweeps else PAGE_BONUS
         for age in np.flatnonzero(worths * bonus > to_beat).tolist():
             answer = crowded.answers[age]
-            pages = ceil(answer.total / self._size) if answer.total else MOST_PAGES
+            total = total_of(answer)
+            pages = ceil(total / self._size) if total else MOST_PAGES
             sweep = self._sweeps.get(answer.query.sort) if isinstance(answer.query.sort, Sort) else None
             if pages > MOST_PAGES and not (sweep and age < FINALISTS):
                 continue
@@ -129,7 +136,7 @@ class Round:
             if (left := pages - len(walk.pages)) > 0 and pages < (
                 self._knowledge.catalog.depth or np.inf
             ) / self._size:
-                rest = self._pages_from(next_page, left if answer.total else 1)
+                rest = self._pages_from(next_page, left if total else 1)
                 yield Option(bonus * float(worths[age]) / left, sides, held[age], pages=rest)
             if sweep:
                 yield self._further_sweep(sweep, walk, sides, next_page)

@@ -25,6 +25,8 @@ STALE_SURVIVAL = (0.9, 1, 1, 1, 1, 1)  # the share of stale rows that each guess
 TOWARDS_ROWS = 0.35  # the share of targets aimed at good rows, where queries must be small
 ON_A_FACE = 0.04  # the chance, on each axis, that a ray aims at either end of its cell
 PASSES, PROBES = 3, 8  # to find where a ray crosses its guess
+PAGES_WITHOUT_STAGES = 2
+STAGES = 15
 TIP_BONUS = 0.1  # for the tip of a cell, in requests: left behind, it would need a query to itself
 CELL_BONUS = 0.3  # likewise for finishing a cell
 
@@ -60,6 +62,19 @@ def guess_thresholds(evidence: Evidence, unseen: Unseen) -> Numbers:
     return guesses.clip(max=evidence.threshold)
 
 
+def _stages(evidence: Evidence, unseen: Unseen, floor: float, ceiling: float) -> Numbers:
+    """Nearer scores to aim for too, while so many rows are still wanted that no box goes all the way."""
+    size, settled = evidence.page_size, int(evidence.scores.searchsorted(floor, "right"))
+    if evidence.wanted - settled <= PAGES_WITHOUT_STAGES * size:
+        return np.empty(0)
+    scores = np.concatenate([evidence.scores[settled:], unseen.scores, [ceiling]])
+    counts = np.concatenate([np.ones(len(evidence.scores) - settled), unseen.weights, [inf]])
+    order = np.argsort(scores)
+    reached = np.cumsum(counts[order]).searchsorted(np.geomspace(size / 3, evidence.wanted - settled, STAGES))
+    stages: Numbers = scores[order][reached].clip(max=ceiling)
+    return stages[stages > floor]
+
+
 def aim(evidence: Evidence, unseen: Unseen, luck: Generator) -> Targets:
     axes, lows, highs = evidence.axes, evidence.cell_lows, evidence.cell_highs
     apexes, best = _best_points(evidence, luck)
@@ -77,6 +92,9 @@ def aim(evidence: Evidence, unseen: Unseen, luck: Generator) -> Targets:
     tip_cells, tips = _tips(apexes, live, lows, highs)
     cells, towards = np.concatenate([cells, tip_cells]), np.vstack([towards, tips])
     limits = guesses[luck.integers(len(guesses), size=len(cells))]
+    stages = _stages(evidence, unseen, float(best.min()), float(guesses.max()))
+    if len(stages):
+        limits[:TARGETS:2] = np.resize(stages, len(limits[:TARGETS:2]))
     ends = _walk_out(apexes[cells], towards, lows[cells], highs[cells], limits, axes)
     kept, is_tip = best[cells] < limits, np.arange(len(cells)) >= TARGETS
     areas = np.concatenate([~is_tip[kept], np.full(len(lows), 1e-3)])

@@ -1,0 +1,69 @@
+"""The benchmark's own parts: a figure is only as good as the site and the check behind it."""
+
+import numpy as np
+import pytest
+
+from bench.fit.collect import Lesson
+from bench.fit.train import examples_of, first_layers, loss_and_slopes
+from bench.measure import FalseProof, measure
+from bench.paper_experiments import worst_case
+from bench.report import Requests, Result, with_section
+from bench.site import Site
+from bench.workload import fixed_cases
+from rerank_core import Query, Search
+from rerank_core.planner import Planner
+
+DIAMONDS = [case for case in fixed_cases() if case.table == "diamonds"]
+
+
+@pytest.mark.parametrize(("face", "share"), [("bare", 0.7), ("typical", 0.9), ("rich", 1.0)])
+def test_the_planner_needs_fewer_requests_than_the_reference(face, share):
+    cases = DIAMONDS[::4]
+    costs = [measure(Site(case.matching, face), case.parsed, case.box) for case in cases]
+    assert all(cost.finished for cost in costs)
+    assert sum(cost.requests for cost in costs) <= share * sum(case.reference[face] for case in cases)
+
+
+def test_a_proof_that_brute_force_denies_is_caught():
+    class Boastful(Site):
+        def best_scores(self, formula, filters, count):
+            return [score - 1 for score in super().best_scores(formula, filters, count)]
+
+    with pytest.raises(FalseProof):
+        measure(Boastful(DIAMONDS[0].rows, "rich"), DIAMONDS[0].parsed, DIAMONDS[0].box)
+
+
+def test_a_capped_run_is_reported_as_capped():
+    cost = measure(Site(DIAMONDS[16].rows, "bare"), DIAMONDS[16].parsed, DIAMONDS[16].box, cap=3)
+    assert "| ≥ 3.0 (1 capped) |" in Result("", ["a"], {"planner": [Requests.of([cost])]}).markdown()
+
+
+def test_no_algorithm_beats_the_worst_case():
+    (result,) = worst_case(1)
+    for cells in result.rows.values():
+        assert all(cell.mean >= bound.mean for cell, bound in zip(cells, result.rows["n / k"], strict=True))
+
+
+def test_a_section_is_replaced_and_the_rest_kept():
+    page = "a\n<!-- top -->\nold\n<!-- end -->\n<!-- other -->\nkept\n<!-- end -->\n"
+    assert with_section(page, "top", r"\1 new") == page.replace("old", r"\1 new")
+
+
+def test_the_slopes_of_the_fit_match_finite_differences():
+    case, luck = DIAMONDS[16], np.random.default_rng(0)
+    site = Site(case.rows, "typical")
+    search = Search(site.catalog, case.parsed)
+    search.feed(Query(), site.answer(Query()))
+    plan = Planner(search.knowledge).plan(10)
+    lesson = Lesson(plan.evidence, plan.shapes.ranked()[1][:9], plan.targets.guesses, luck.uniform(0, 90, 15))
+    batch = examples_of([lesson], luck)
+    layers = [layer.astype(float) for layer in first_layers(batch.clues.shape[-1], luck)]
+    _, slopes = loss_and_slopes(layers, batch)
+    step = 1e-3 / np.sqrt(sum((slope**2).sum() for slope in slopes))
+    up, down = (
+        loss_and_slopes(
+            [layer + sign * step * slope for layer, slope in zip(layers, slopes, strict=True)], batch
+        )[0]
+        for sign in (1, -1)
+    )
+    assert (up - down) / 2 == pytest.approx(step * sum((slope**2).sum() for slope in slopes), rel=0.05)
