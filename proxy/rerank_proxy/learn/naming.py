@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from rerank_proxy.learn import words
 from rerank_proxy.learn.draft import FieldGuess
-from rerank_proxy.learn.reading.columns import Column, interest
-from rerank_proxy.learn.reading.places import WORDED
+from rerank_proxy.learn.reading.columns import Column, interest, is_named
 
 _MOST_FIELDS = 12
 _MOST_UNEXPLAINED = 4
@@ -33,15 +32,10 @@ def name_fields(
             has_room = len(named) < _MOST_FIELDS and (
                 interest(column) > 1 or unexplained <= _MOST_UNEXPLAINED
             )
-            if not (is_new and has_room and (interest(column) > 1 or _is_labelled(column))):
+            if not (is_new and has_room and is_named(column)):
                 continue
         named[kept.get(column) or next(iter(free), f"value_{len(named) + 1}")] = guess
     return named
-
-
-def _is_labelled(column: Column) -> bool:
-    """Its name is its own or its heading's, not that of something around it."""
-    return column.weakness <= WORDED or column.selector.startswith(("td", "["))
 
 
 def _names(column: Column, stem: str) -> list[str]:

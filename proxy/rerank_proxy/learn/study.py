@@ -11,7 +11,7 @@ from rerank_proxy.learn.choosing import Found, choose
 from rerank_proxy.learn.draft import Draft, Examples, FieldGuess
 from rerank_proxy.learn.naming import name_fields
 from rerank_proxy.learn.reading.adverts import find_adverts, strays_on
-from rerank_proxy.learn.reading.columns import Column, interest
+from rerank_proxy.learn.reading.columns import Column, is_named
 from rerank_proxy.learn.reading.identity import find_json_text
 from rerank_proxy.learn.reading.sheets import Sheet
 from rerank_proxy.learn.reading.signs import find_end
@@ -141,7 +141,7 @@ def _all_ranges(found: Found, offers: Sequence[Offer]) -> list[RangeGuess]:
     # A form with a box for the known filter would have had boxes for the others.
     visible = {f"{box.key}=" for box in boxes}
     for known in [guess for guess in found.ranges if start_of(guess.templates[0]) not in visible]:
-        for column in filter(interest, found.columns):
+        for column in filter(is_named, found.columns):
             reworded = [by_analogy(text, known.column, column) or "" for text in known.templates]
             if all(reworded):
                 add(RangeGuess(column, tuple(reworded), ""))

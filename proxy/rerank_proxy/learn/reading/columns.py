@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from rerank_proxy.learn import words
 from rerank_proxy.learn.reading import notation
-from rerank_proxy.learn.reading.places import COUNTED, HIDDEN, NAMED, NUMBER, RATING, Place, places_in
+from rerank_proxy.learn.reading.places import COUNTED, HIDDEN, NAMED, NUMBER, RATING, WORDED, Place, places_in
 from rerank_proxy.learn.reading.sheets import SAMPLE, Sheet
 from rerank_proxy.sites.numbers import JOINT
 from rerank_proxy.sites.profile import FieldSpec
@@ -142,6 +142,12 @@ def interest(column: Column) -> int:
     if name == "price":
         return 5 if any(words.plain_name(hint) == "price" for hint in column.hints[:2]) else 4
     return 3 if words.is_common_name(name) else 2 if column.unit else int(bool(name))
+
+
+def is_named(column: Column) -> bool:
+    """Whether its name is its own or its heading's, and not that of something around it."""
+    is_labelled = column.weakness <= WORDED or column.selector.startswith(("td", "["))
+    return interest(column) > 1 or (bool(column.names) and is_labelled)
 
 
 def _common_places(sheets: Sequence[Sheet]) -> list[Place]:

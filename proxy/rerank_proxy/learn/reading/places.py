@@ -127,7 +127,7 @@ def ways_within(row: LexborNode, node: LexborNode) -> Iterator[Place]:
     hints = (*_label_of(chain), *names)
     own = css.anchors(node)[:3]
     for anchor in own:
-        yield Place(anchor, NAMED, (css.name_in(anchor), *hints))
+        yield Place(anchor, NAMED if len(row.css(anchor)) == 1 else NESTED, (css.name_in(anchor), *hints))
     for depth, ancestor in enumerate(chain[1:4], 1):
         for outer in css.anchors(ancestor)[:2]:
             steps = " > ".join(css.by_position(step) for step in reversed(chain[:depth]))
