@@ -29,7 +29,7 @@ async def test_its_two_addresses_show_one_search_in_two_orders(tmp_path):
     try:
         greeting = await asyncio.wait_for(process.stdout.readuntil(b"Ctrl-C"), 120)
         reranked, own = re.findall(r"http://127\.0\.0\.1:\d+/diamonds", greeting.decode())
-        query = "?cut=Fair&price_max=600"
+        query = "?cut=Fair&price_max=600&sort=featured"
         async with aiohttp.ClientSession(headers={"Accept": "text/html"}) as browser:
             pages = [await (await browser.get(url + query)).text() for url in (reranked, own)]
             assert (await browser.get(reranked.replace("/diamonds", "/shop.css"))).content_type == "text/css"

@@ -7,7 +7,7 @@ import pytest
 
 from rerank_proxy.fetch import Refused
 from rerank_proxy.learn import NotLearnt, confirm, study
-from rerank_proxy.messages import Response
+from rerank_proxy.messages import Request, Response
 from tests.support.learning import learn, proven_scores, shown_by
 from tests.support.unlike_shops import apis, markets, stores
 
@@ -94,6 +94,16 @@ async def test_sorts_are_known_by_what_they_do_when_their_labels_are_foreign():
 
     sort = (await learn(Finnish())).site.profile.fields["price"].sort
     assert (sort.asc, sort.desc) == ("sort_by=b", "sort_by=a")
+
+
+async def test_the_order_that_a_form_sends_unasked_gives_way_to_the_users_ranking():
+    class Newest(stores.Cards):
+        def show(self, rows, total):
+            return super().show(rows, total).replace("Best match", "Just in")
+
+    site = (await learn(Newest())).site
+    sorts = [site.read_request(Request(f"http://shop.test/find?o={code}")).query.sort for code in (1, 2, 4)]
+    assert sorts == [None, ("price", "asc"), "o=4"]
 
 
 async def test_adverts_that_ignore_the_filter_are_promoted():

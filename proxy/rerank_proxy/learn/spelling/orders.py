@@ -46,7 +46,11 @@ def find_orders(
         if text not in found.values():
             found.setdefault(order, text)
     plain = joined(term for term in terms[0] if _names_an_order(term) and term.value)
-    usual = [joined(offer.terms) for offer in sorts if words.USUAL_ORDER.search(offer.label)]
+    usual = [
+        joined(offer.terms)
+        for offer in sorts
+        if words.USUAL_ORDER.search(offer.label) or (offer.is_chosen and not plain)
+    ]
     usual += [plain] * (bool(plain) and plain not in found.values())
     unknown = [text for offer in sorts if (text := joined(offer.terms)) not in (*found.values(), *usual)]
     every = [*(term for own in terms for term in own), *(term for offer in sorts for term in offer.terms)]
