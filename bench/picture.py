@@ -36,11 +36,12 @@ def main() -> None:
     panel.scatter(carats[:TOP], prices[:TOP], 26, _RED, label="the best ten")
     panel.plot(_CARATS, np.multiply(_CARATS, knowledge.threshold(TOP)), _RED, label="the score of the tenth")
     panel.text(
-        0.8, 330, "A better row would lie below the line,\nso in a box, so it would be known.", fontsize=12
+        0.8, 80, "A better row would lie below the line,\nso in a box, so it would be known.", fontsize=12
     )
-    title = f"price / carat over {len(site.table):,} diamonds, proven in {len(knowledge.history.answers)} requests"
+    requests = len(knowledge.history.answers)
+    title = f"price / carat over {len(site.table):,} diamonds, proven in {requests} requests"
     panel.set(xlim=_CARATS, ylim=_PRICES, xlabel="carat", ylabel="price", title=title)
-    panel.legend(loc="upper left")
+    panel.legend(loc="upper left", framealpha=1)
     figure.savefig(Path(__file__).parent.parent / "docs" / "images" / "proof.png", dpi=100)
 
 

@@ -1,5 +1,6 @@
 """What history says about where the rows lie, as arrays. Here stale knowledge counts as much as fresh."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -12,6 +13,7 @@ from rerank_core.index.rows import Mask, Numbers
 from rerank_core.knowledge import Knowledge
 from rerank_core.planner.axes import Axes, spanning
 from rerank_core.planner.crawl import has_more, total_of
+from rerank_core.query import Sort
 
 # A long history is cut down to its newest part, which keeps the time for a request level.
 MOST_ROWS = 3000
@@ -47,7 +49,7 @@ class Evidence:
     scores: Numbers
     stale: Mask
     complete: Numbers
-    """The sides of the boxes that were ever complete."""
+    """The sides of the boxes that hold no unseen rows, as far as anyone can tell."""
     crowded: Crowded
     cell_lows: Numbers
     """The open boxes, or cells. Both corners are NaN on an axis where a cell holds only missing values."""
@@ -79,6 +81,7 @@ def gather(knowledge: Knowledge, wanted: int, pages: PageMemo) -> Evidence | Non
     positions = np.concatenate([fresh.positions[: counts[0]], stale.positions[: counts[1]]])[order]
     values = np.column_stack([knowledge.history.rows.column(name)[positions] for name in names])
     axes = Axes(knowledge, values)
+    crowded = _crowded(knowledge, axes, pages)
     lows, highs, missing = axes.ends(_parted(cells[:MOST_CELLS], names))
     return Evidence(
         axes,
@@ -88,8 +91,8 @@ def gather(knowledge: Knowledge, wanted: int, pages: PageMemo) -> Evidence | Non
         rows=axes.points(values),
         scores=scores[order],
         stale=order >= counts[0],
-        complete=axes.sides(_complete(knowledge)),
-        crowded=_crowded(knowledge, axes, pages),
+        complete=axes.sides([*_complete(knowledge), *_before_ties(crowded, knowledge)]),
+        crowded=crowded,
         cell_lows=np.where(missing, np.nan, np.floor(lows)),
         cell_highs=np.where(missing, np.nan, np.ceil(highs)),
     )
@@ -122,6 +125,18 @@ def _complete(knowledge: Knowledge) -> list[Box]:
         if all(name in names or span.covers(region[name]) for name, span in box.spans.items())
     )
     return list(islice(spanning_others, MOST_BOXES))
+
+
+def _before_ties(crowded: Crowded, knowledge: Knowledge) -> Iterator[Box]:
+    """What lies before a sorted page of one value. That is no proof, but it is very likely empty."""
+    for answer in crowded.answers:
+        sort, values = answer.query.sort, answer.sort_values
+        if isinstance(sort, Sort) and len(set(values)) == 1:
+            field, rising = knowledge.catalog[sort.field], sort.direction == "asc"
+            before = Span(high=field.shift(values[0], -1)) if rising else Span(low=field.shift(values[0], 1))
+            box = answer.query.box & Box({field.name: before})
+            if sort.direction in field.sorts and box.overlaps(knowledge.region):
+                yield box
 
 
 def _crowded(knowledge: Knowledge, axes: Axes, pages: PageMemo) -> Crowded:
