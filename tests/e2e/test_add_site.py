@@ -8,6 +8,7 @@ from rerank_proxy.demo.stock import load_stock
 from tests.support.browsing import PAGE_SIZE, World, best_scores, scores_of, until
 from tests.support.chromium import own_browser, serious_violations
 from tests.support.https import serving
+from tests.support.servers import instantsearch
 
 APP = """<!doctype html><html lang=en><title>App</title><h1>Diamonds</h1>
 <form><input name=price_min aria-label=Lowest><input name=price_max aria-label=Highest>
@@ -67,7 +68,7 @@ async def rank_by(browser, formula):
     await popup.get_by_role("combobox", name="Formula").fill(formula)
     async with browser.loading():
         await popup.get_by_role("button", name="Apply").click()
-    await expect(browser.bar).to_contain_text("24 rows proven, out of")
+    await expect(browser.bar.locator(".mark.good")).to_be_visible()
 
 
 async def test_an_unknown_site_is_learnt_corrected_and_reranked(world):
@@ -161,3 +162,26 @@ async def test_an_app_whose_results_come_from_another_host(world):
         assert scores_of(await browser.ids(), "-price") == best_scores("-price")
         await browser.bar.get_by_role("button", name="Scores").click()
         await expect(tab.locator("rerank-bar .score")).to_have_count(PAGE_SIZE)
+
+
+@pytest.mark.slow
+async def test_an_instantsearch_app(world):
+    with instantsearch() as app:
+        async with own_browser(world) as browser:
+            tab = browser.tab
+            await tab.goto(app.url("shop.test"))
+            popup = await browser.popup()
+            await popup.get_by_role("button", name="Add this site").click()
+            await expect_steps_done(tab, 1)
+            await popup.close()
+            await tab.locator("#price input").first.fill("2000")
+            await tab.locator("#price input").last.fill("3000")
+            await tab.locator("#price button").click()
+            await expect_steps_done(tab, 2)
+            await finish(browser)
+
+            await tab.goto(app.url("shop.test"))
+            await rank_by(browser, "price / carat")
+            best = sorted(scores_of(load_stock().by_id, "price / carat"))[:20]
+            await expect(tab.locator("article")).to_have_count(20)
+            assert scores_of(await browser.ids(), "price / carat") == best

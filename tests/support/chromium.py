@@ -57,7 +57,7 @@ class Chromium:
         return page
 
     async def ids(self):
-        return await self.tab.locator("li[data-id]").evaluate_all("rows => rows.map(row => row.dataset.id)")
+        return await self.tab.locator("[data-id]").evaluate_all("rows => rows.map(row => row.dataset.id)")
 
     async def badge(self):
         return await self.worker.evaluate(
