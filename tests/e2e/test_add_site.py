@@ -178,6 +178,8 @@ async def test_an_instantsearch_app(world):
             await tab.locator("#price input").last.fill("3000")
             await tab.locator("#price button").click()
             await expect_steps_done(tab, 2)
+            await tab.locator("#sort select").select_option(label="Lowest price")
+            await expect_steps_done(tab, 3)
             await finish(browser)
 
             await tab.goto(app.url("shop.test"))
