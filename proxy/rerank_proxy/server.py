@@ -2,9 +2,11 @@
 
 import asyncio
 import contextlib
+import gc
 import logging
 import socket
-from collections.abc import AsyncIterator, Mapping
+import sys
+from collections.abc import AsyncIterator, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import unquote, urlsplit
@@ -20,6 +22,7 @@ from rerank_proxy.home import Home
 from rerank_proxy.tls import TlsAddon
 
 LOOPBACK = "127.0.0.1"
+_SWITCH_SECONDS = 0.0002
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,8 @@ async def running_proxy(
             _mitmproxy(engine, chosen) as bound,
             start_control(engine, control_port, bound) as control,
         ):
-            yield Proxy(bound, control, engine)
+            with _responsive():
+                yield Proxy(bound, control, engine)
 
 
 @contextlib.asynccontextmanager
@@ -80,6 +84,23 @@ async def _mitmproxy(engine: Engine, chosen: Mapping[str, Any]) -> AsyncIterator
         await server.servers.update([])  # shutting down would leave the port open
         mitm.should_exit.set()
         await task
+
+
+@contextlib.contextmanager
+def _responsive() -> Iterator[None]:
+    """Keep the threads that parse and plan from holding up the loop that carries every tab's traffic.
+
+    Passing one request on takes the interpreter's lock many times, and by default each may wait 5 ms. A full
+    garbage collection holds it throughout, so all that was loaded at the start is set aside from those.
+    """
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+        sys.setswitchinterval(usual)
 
 
 class _Started:

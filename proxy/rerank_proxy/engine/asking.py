@@ -1,6 +1,5 @@
 """Puts one request to a site's search and reads the answer."""
 
-import asyncio
 from collections.abc import Callable
 from dataclasses import replace
 from urllib.parse import urljoin, urlsplit
@@ -74,7 +73,7 @@ def _redirect_target(request: Request, response: Response) -> Request | None:
 
 async def _read(services: Services, search: SearchRequest, query: Query, response: Response) -> Results:
     try:
-        return await asyncio.to_thread(search.read, query, response)
+        return await services.parse(search.read, query, response)
     except Unrecognised:
         if refused := refusal(response):
             services.fetcher.obey(search.site.name, refused)

@@ -106,7 +106,7 @@ class Engine:
             self._note_failure(view, response, f"the site answered with status {response.status}")
             return None
         try:
-            results = await asyncio.to_thread(view.request.read, view.request.query, response)
+            results = await self._services.parse(view.request.read, view.request.query, response)
         except Unrecognised as error:
             self._note_failure(view, response, str(error), state="unreadable")
             return None

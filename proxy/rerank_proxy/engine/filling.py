@@ -1,6 +1,5 @@
 """Fills the site's page with our rows, once the search has had its time."""
 
-import asyncio
 from dataclasses import replace
 
 from rerank_core import Row
@@ -24,13 +23,13 @@ async def fill(view: View, session: Session, results: Results, room: int) -> byt
         rows = await view.services.work(_showable, view, pinned, own) if pinned else []
     if not rows:
         session.order.pinned.pop(view.page, None)
-        return await asyncio.to_thread(results.annotate, view.notice())
+        return await view.services.parse(results.annotate, view.notice())
 
     view.pinned = pinned
     # What the site added to fill its page stays, after the matches.
     placed = {row.id for row in rows}
     rows += [row for row in padding if row.id not in placed][: max(0, results.slots - len(rows))]
-    return await asyncio.to_thread(results.rewrite, rows, view.notice())
+    return await view.services.parse(results.rewrite, rows, view.notice())
 
 
 def _pin(view: View, session: Session, room: int, at_least: int) -> PinnedPage | None:

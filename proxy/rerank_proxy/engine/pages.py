@@ -35,26 +35,31 @@ class Pages:
         view.total, view.exact_total = results.page.total, results.page.exact_total
         formula = self._formula(view)
         run = Run(self._services, request, formula or ANY_ORDER, with_unranked=True)
-        query = await run.absorb(results.page)
-        session = view.session = self._session(request, formula) if formula else None
+        view.session = self._session(request, formula) if formula else None
+        try:
+            return await self._rerank(view, run, results, arrived + self._wait)
+        finally:
+            if not (view.pursuit and view.pursuit.run is run):  # else the session closes it when it ends
+                run.close()
 
+    async def _rerank(self, view: View, run: Run, results: Results, deadline: float) -> bytes | None:
+        request, session = view.request, view.session
+        query = await run.absorb(results.page)
         if session is None or not self._is_ours(view, session) or not results.slots:
             await run.look()
             view.doubts = run.standing.doubts
-            run.close(ranked=False)
             return None
         page = query.page or session.cursors.get(query.cursor)
         if page is None:
-            run.close(ranked=False)
             view.state, view.reason = "partial", "its place in the list is unknown, so start from page 1"
-            return await asyncio.to_thread(results.annotate, view.notice())
+            return await self._services.parse(results.annotate, view.notice())
 
         view.page = page
         if results.page.cursor:
             session.cursors[results.page.cursor] = page + 1
         self._arrive(request, session, page)
         room = _room(request, results)
-        await self._search(view, session, run, room, arrived + self._wait)
+        await self._search(view, session, run, room, deadline)
         return await fill(view, session, results, room)
 
     def _formula(self, view: View) -> Formula | None:
@@ -115,7 +120,6 @@ class Pages:
         if is_out_of_reach:
             run.allowance.stop(BUDGET_SPENT)
         if is_out_of_reach or not run.standing.wants_more:
-            run.close()
             return
         view.pursue(run)
         if view.pursuit:

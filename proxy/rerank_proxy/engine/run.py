@@ -93,9 +93,9 @@ class Run:
         if not self.standing.ranking.exact and self.allowance.left < 1:
             self.allowance.stop(BUDGET_SPENT)
 
-    def close(self, *, ranked: bool = True) -> None:
+    def close(self) -> None:
         """Note the run for the cache browser, and let go of its history."""
-        self._services.worker.submit(self._close, self.formula.text if ranked else None)
+        self._services.worker.submit(self._close, self.formula.text if self.wanted else None)
 
     async def _ask(self, query: Query) -> None:
         store, scope = self._services.store, self.request.scope
@@ -132,7 +132,8 @@ class Run:
             return history.with_page_number(query)
 
     def _plan(self, at_most: int, with_stale: bool = False) -> list[Query]:
-        self._services.store.history(self.request.scope)  # another process may have learnt something
+        if at_most:  # another process may have learnt what we are about to ask
+            self._services.store.history(self.request.scope)
         wanted, search = self.wanted, self._search(self.formula)
         ranking, matches = search.ranking(wanted, with_stale=with_stale), search.knowledge.matches
         needs_unranked = ranking.exact and self._with_unranked and len(matches) < wanted

@@ -29,18 +29,27 @@ class Services:
     fetcher: Fetcher
     worker: ThreadPoolExecutor
     """The one thread that plans and touches history: that needs no locks, and stalls no traffic."""
+    parser: ThreadPoolExecutor
+    """The one thread that reads and writes pages. More would only crowd the event loop out."""
 
     @classmethod
     @contextlib.asynccontextmanager
     async def open(cls, home: Home) -> AsyncIterator["Services"]:
         settings = SettingsFile(home)
         settings.current  # noqa: B018 - a bad file is reported now, and not in the middle of a page
-        with open_store(home, settings) as store, ThreadPoolExecutor(1, "history") as worker:
+        with (
+            open_store(home, settings) as store,
+            ThreadPoolExecutor(1, "history") as worker,
+            ThreadPoolExecutor(1, "pages") as parser,
+        ):
             async with Fetcher(home, settings) as fetcher:
-                yield cls(home, settings, store, fetcher, worker)
+                yield cls(home, settings, store, fetcher, worker, parser)
 
     async def work(self, function: Callable[..., _Result], *args: object) -> _Result:
         return await asyncio.get_running_loop().run_in_executor(self.worker, function, *args)
+
+    async def parse(self, function: Callable[..., _Result], *args: object) -> _Result:
+        return await asyncio.get_running_loop().run_in_executor(self.parser, function, *args)
 
     def expire(self, scope: Scope) -> None:
         """Make all that is known of a scope stale. For the worker thread."""

@@ -72,7 +72,6 @@ class Session:
         self._left[page] = 0
         if self.pursuit:
             self.pursuit.page = page
-            run.close()
         else:
             pursuit = self.pursuit = Pursuit(run, page)
             pursuit.task.add_done_callback(lambda _: self.stop() if self.pursuit is pursuit else None)

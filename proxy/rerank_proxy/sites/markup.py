@@ -6,7 +6,7 @@ the gaps that the secrets left are filled from the page and the request in hand.
 
 import functools
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from html import escape, unescape
 from urllib.parse import quote, quote_plus, unquote, unquote_plus, urljoin
 
@@ -76,7 +76,7 @@ class Packer:
         kept = [clean for pair in query.split("&") if (clean := self._clean_parameter(pair)) or not pair]
         return path + (mark if kept else "") + "&".join(kept) + hash_sign + fragment
 
-    def refill(self, markup: bytes, tokens: Mapping[str, str]) -> Source:
+    def refill(self, markup: bytes, tokens: Callable[[], Mapping[str, str]]) -> Source:
         """A stored row, with the secrets of this page and request in its gaps."""
         try:
             html, json = msgspec.msgpack.decode(markup, type=tuple[str, str])
@@ -84,7 +84,7 @@ class Packer:
             raise Unrecognised("A ranked row's markup is no longer stored.") from error
         # A secret that differs from row to row belongs to its row, and is not lent to another.
         shared = {name: next(iter(values)) for name, values in self.seen.items() if len(values) == 1}
-        known = {**tokens, **shared, **self._credentials}
+        known = {**tokens(), **shared, **self._credentials} if _GAP in html + json else {}
         if not json and _has_lazy_image(html):
             html = _LAZY_IMAGE.sub(_wake_image, html)
         return Source(_fill(html, known), _fill(json, known))

@@ -95,8 +95,7 @@ class Results:
         return self._charset.encode(self._document.write(self._slots, None, notice))
 
     def _bring(self, row: Row) -> Source:
-        has_gaps = b"\0" in row.markup
-        return self._context.packer.refill(row.markup, self._tokens if has_gaps else {})
+        return self._context.packer.refill(row.markup, lambda: self._tokens)
 
     @functools.cached_property
     def _base(self) -> str:
