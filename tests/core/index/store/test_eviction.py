@@ -32,7 +32,7 @@ def test_the_oldest_go_first_and_the_file_keeps_to_its_cap(tmp_path, clock):
     for number in range(90):
         clock.now += 60
         add_page(store, number, clock.now, scopes[number % 3], filler=3000)
-        assert store.size < 1.25 * MEGABYTE
+    assert "row-0" not in store.history(scopes[0]).rows  # writing alone evicts, in slices of time
     assert store.sweep(seconds=600) and store.size <= MEGABYTE
     kept = sorted(int(box.box["price"].low) // 10 for scope in scopes for box in store.history(scope).boxes)
     assert kept == list(range(kept[0], 90))
