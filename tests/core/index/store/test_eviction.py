@@ -70,6 +70,8 @@ def test_retention_takes_rows_boxes_answers_searches_and_requests(tmp_path, cloc
     )
     clock.now += 20 * DAY
     add_page(store, 0, clock.now, Scope("other"))  # writing is enough to start a sweep
+    assert store.requests() == []
+    store.sweep(seconds=600)
     assert [summary.scope.site for summary in store.scopes()] == ["other"]
     assert check_store(tmp_path).faults == []
 
