@@ -22,7 +22,14 @@ from rerank_proxy.learn.spelling.offers import Offer, boxes_on, linked_paths, of
 from rerank_proxy.learn.spelling.orders import Orders, find_orders
 from rerank_proxy.learn.spelling.paging import find_paging, find_size
 from rerank_proxy.learn.spelling.ranges import RangeGuess, offered_ranges, start_of
-from rerank_proxy.learn.spelling.wording import host_of, template, terms_of, with_segments, with_siblings
+from rerank_proxy.learn.spelling.wording import (
+    fits_a_template,
+    host_of,
+    template,
+    terms_of,
+    with_segments,
+    with_siblings,
+)
 from rerank_proxy.messages import Request, Response
 from rerank_proxy.sites import Limits, Profile, Site
 from rerank_proxy.sites.form import Term
@@ -155,7 +162,7 @@ def _own_terms(sheet: Sheet, spec: SearchSpec, explained: Sequence[str]) -> list
     return [
         term
         for term in terms_of(sheet.answer.request, spec)
-        if not template(*term).startswith(starts)
+        if fits_a_template(term) and not template(*term).startswith(starts)
         if not index or next(filter(str.isdecimal, term.key.split(".")), index) == index
     ]
 

@@ -109,6 +109,12 @@ def test_an_answer_without_results_says_what_would_help(body):
         study([(Request("http://shop.test/"), Response(body))], "shop")
 
 
+async def test_parameters_that_no_template_could_hold_are_left_alone():
+    shop = markets.PlainTable()
+    shop.examples = [f"{path}&sort={{x}}&=5&order=a%26b%3Dc" for path in shop.examples]
+    assert (await confirm(study(await shown_by(shop), "shop"), shop.send)).site.profile.fields["rent"].filter
+
+
 async def test_other_categories_of_the_site_are_covered_but_its_item_pages_are_not():
     shop = markets.Hydrated()
     site = (await confirm(study(await shown_by(shop), "shop"), shop.send)).site

@@ -191,7 +191,7 @@ def _column(place: Place, locale: str, sheets: Sequence[Sheet]) -> Column:
     amounts, unit = ValueReader(FieldSpec(place.selector), locale).read(cells, "")
     units = [amount.unit for amount in amounts if amount and amount.low]
     unit = "%" if is_percent else unit if units.count(unit) > len(units) / 2 else ""
-    if "::re(" in place.selector and not unit:
+    if "::re(" in place.selector and place.hints and not unit:
         unit = unit_after(place.hints[0], 0)[0]
     beside = Counter(
         word for text in texts if len(NUMBER.findall(text)) == 1 for word in words.telling_words(text)

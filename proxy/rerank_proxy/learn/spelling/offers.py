@@ -10,7 +10,7 @@ from selectolax.lexbor import LexborNode
 
 from rerank_proxy.learn.reading import css
 from rerank_proxy.learn.reading.sheets import Sheet
-from rerank_proxy.learn.spelling.wording import terms_of
+from rerank_proxy.learn.spelling.wording import fits_a_template, terms_of
 from rerank_proxy.messages import Request
 from rerank_proxy.sites.form import Term
 from rerank_proxy.sites.profile import SearchSpec
@@ -62,7 +62,7 @@ def offers_on(sheet: Sheet, spec: SearchSpec) -> list[Offer]:
     for node in tree.css("input[type=radio][name][value]"):
         term = Term(_key(node, spec), node.attributes["value"] or "")
         offers.append(Offer((term,), _label(node), node, "checked" in node.attributes))
-    return offers
+    return [offer for offer in offers if all(map(fits_a_template, offer.terms))]
 
 
 def linked_paths(sheet: Sheet, nodes: Iterable[LexborNode]) -> set[str]:
@@ -78,7 +78,8 @@ def linked_paths(sheet: Sheet, nodes: Iterable[LexborNode]) -> set[str]:
 def boxes_on(sheet: Sheet, spec: SearchSpec) -> list[Box]:
     tree = sheet.answer.tree
     nodes = tree.css("input[name]:not([type=checkbox], [type=radio]), select[name]") if tree else []
-    return [Box(_key(node, spec), _label(node)) for node in nodes]
+    boxes = (Box(_key(node, spec), _label(node)) for node in nodes)
+    return [box for box in boxes if fits_a_template(Term(box.key, ""))]
 
 
 def _options(menu: LexborNode, request: Request, spec: SearchSpec) -> Iterator[Offer]:

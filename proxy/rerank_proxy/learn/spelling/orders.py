@@ -76,7 +76,7 @@ def _shown_orders(
 
 def _names_an_order(term: Term) -> bool:
     name = term.value if term.key in PATH_KEYS else term.key.removeprefix("body.")
-    return bool(words.SORT.search(name) or words.SORT.search(last_name(name))) and "{" not in joined([term])
+    return bool(words.SORT.search(name) or words.SORT.search(last_name(name)))
 
 
 def _with_subject(
@@ -122,7 +122,7 @@ def _sort_offers(offers: Sequence[Offer], columns: Sequence[Column]) -> Iterator
     for offer in offers:
         terms = tuple(term for term in offer.terms if _names_an_order(term) or term.key in keys)
         terms = _with_subject(terms, offer.terms, columns)
-        if not terms and len(offer.terms) == 1 and offer.node.tag == "a" and "{" not in joined(offer.terms):
+        if not terms and len(offer.terms) == 1 and offer.node.tag == "a":
             is_labelled = words.direction_of(offer.label) and any(_affinity(c, offer.label) for c in columns)
             is_placed = any(
                 words.SORT.search(css.describe(above)) for above in list(css.ancestors(offer.node))[:2]

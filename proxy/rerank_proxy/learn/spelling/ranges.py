@@ -11,7 +11,7 @@ from rerank_proxy.learn import words
 from rerank_proxy.learn.reading.columns import Column, interest
 from rerank_proxy.learn.reading.sheets import Sheet
 from rerank_proxy.learn.spelling.offers import Box, Offer
-from rerank_proxy.learn.spelling.wording import last_name, template, terms_of
+from rerank_proxy.learn.spelling.wording import fits_a_template, last_name, template, terms_of
 from rerank_proxy.sites.form import PATH_KEYS, Term
 from rerank_proxy.sites.profile import SearchSpec
 
@@ -110,7 +110,7 @@ def start_of(text: str) -> str:
 def _bounds_among(terms: Sequence[Term]) -> Iterator[Bounds]:
     singles = []
     for term in terms:
-        if len(term.value) > 120 or "{" in term.key + term.value:
+        if len(term.value) > 120 or not fits_a_template(term):
             continue
         name = "" if term.key in PATH_KEYS else term.key
         has_side = words.split_side(last_name(name))[0] is not None and _ONE.fullmatch(term.value)
