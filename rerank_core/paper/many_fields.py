@@ -13,16 +13,12 @@ from heapq import heappop, heappush
 from itertools import count
 from math import inf, prod
 
-import numpy as np
-
 from rerank_core.box import Box, Span
 from rerank_core.knowledge import Knowledge
 from rerank_core.paper.routine import Asking, Routine, ask, best_in, crawl, uncovered
+from rerank_core.paper.virtual import virtual_tuple
 
 Point = Mapping[str, float]
-
-_DIRECTIONS = 200  # tried in the search for the virtual tuple
-_HALVINGS = 20
 
 
 class MdBaseline(Routine):
@@ -126,7 +122,8 @@ class MdBaseline(Routine):
 class MdBinary(MdBaseline):
     def partition(self, box: Box, threshold: float, view: Knowledge) -> Asking[list[Box]]:
         """Algorithm 5: ask for what dominates the virtual tuple, then cut at that tuple."""
-        returned, virtual = best_in(box, view), self._virtual_tuple(box, threshold)
+        rises = {name: self.rises(name) for name in view.formula.fields}
+        returned, virtual = best_in(box, view), virtual_tuple(box, threshold, rises, view)
         if returned is None or virtual is None:
             return (yield from super().partition(box, threshold, view))
         dominating = self._corner(box, virtual, better=True)
@@ -135,8 +132,8 @@ class MdBinary(MdBaseline):
             return []
         if overflowed:
             yield from crawl(dominating, view, threshold)  # an inexact filter let other rows through
-        catalog, names = view.catalog, view.formula.fields
-        beyond = {n: (catalog[n].above if self.rises(n) else catalog[n].below)(virtual[n]) for n in names}
+        fields = [view.catalog[name] for name in rises]
+        beyond = {f.name: (f.above if rises[f.name] else f.below)(virtual[f.name]) for f in fields}
         parts: list[Box] = []
         for part in self._outside(box, beyond):
             if part.holds(returned.row.values):  # asked as it is, it would return the same row again
@@ -144,39 +141,6 @@ class MdBinary(MdBaseline):
             else:
                 parts.append(part)
         return parts
-
-    def _virtual_tuple(self, box: Box, threshold: float) -> Point | None:
-        """The point just under the contour whose dominating box has the largest volume."""
-        knowledge = self.knowledge
-        names = knowledge.formula.fields
-        start = np.array([value for _, value in _best_corner(box, self)])
-        extent = np.array([(box[n].high - box[n].low) * (1 if self.rises(n) else -1) for n in names])
-        steps = np.array([knowledge.catalog[name].step for name in names])
-        shares = np.random.default_rng(0).uniform(0.2, 1, (_DIRECTIONS, len(names)))
-        shares[0] = 1  # the diagonal is the answer for a weighted sum that the box does not cut short
-        shares /= shares.min(axis=1, keepdims=True)
-
-        def moves(distances: np.ndarray) -> np.ndarray:
-            return (
-                np.trunc(np.minimum(shares * distances[:, None], 1) * extent / steps + np.sign(extent) * 1e-9)
-                * steps
-            )
-
-        distances = np.zeros(_DIRECTIONS)
-        for halving in range(1, _HALVINGS):
-            tried = distances + 0.5**halving
-            scores = knowledge.formula.scores(dict(zip(names, (start + moves(tried)).T, strict=True)))
-            distances = np.where(scores < threshold, tried, distances)
-        move = moves(distances)[(np.abs(moves(distances)) + steps).prod(axis=1).argmax()]
-        point = {
-            n: knowledge.catalog[n].shift(float(value), 0)
-            for n, value in zip(names, start + move, strict=True)
-        }
-        return (
-            point
-            if box.overlaps(Box({n: Span(v, v) for n, v in point.items()})) and self._score(point) < threshold
-            else None
-        )
 
 
 class MdRerank(MdBinary):
@@ -192,8 +156,3 @@ class MdRerank(MdBinary):
         dense = everyone.region & Box({field.name: box[field.name] for field in fields})
         yield from crawl(dense, everyone, threshold)
         return False
-
-
-def _best_corner(box: Box, routine: Routine) -> Iterator[tuple[str, float]]:
-    for name in routine.knowledge.formula.fields:
-        yield name, box[name].low if routine.rises(name) else box[name].high

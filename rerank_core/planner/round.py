@@ -31,7 +31,8 @@ PAGE_BONUS = 1.2  # the cost of further pages is known, where that of a new box 
 WEARINESS = 1.2  # for each page of a sweep so far: a tie that has lasted is likely to last
 
 LIKELY = 0.3  # a target with this chance of being covered is left out of the round's other queries
-FINALISTS = 3
+FINALISTS = 3  # unsorted boxes
+RECENT_SWEEPS = 3  # only these may go on to another page
 SWEPT_BEST, SWEPT_OTHERS, SWEPT_CELLS = 10, 10, 4  # the boxes tried under each sort
 MOST_NEW_PAGES = 4  # a box that is known to take more is not begun
 MOST_PAGES = 8  # of a box that is paged through to its end
@@ -67,7 +68,7 @@ class Round:
         }
 
     def queries(self, at_most: int) -> list[Query]:
-        """The best queries, for different targets. None if no query looks promising."""
+        """The best queries, for different targets. Empty if no query looks promising."""
         chosen: list[Query] = []
         while len(chosen) < at_most:
             least = LEAST_VALUE_ALONGSIDE if chosen else LEAST_VALUE
@@ -127,15 +128,14 @@ class Round:
             total = total_of(answer)
             pages = ceil(total / self._size) if total else MOST_PAGES
             sweep = self._sweeps.get(answer.query.sort) if isinstance(answer.query.sort, Sort) else None
-            if pages > MOST_PAGES and not (sweep and age < FINALISTS):
+            if pages > MOST_PAGES and not (sweep and age < RECENT_SWEEPS):
                 continue
             walk = self._knowledge.walk(answer.query)
             if not walk.pages or walk.repeats or not (next_page := walk.next_query):
                 continue
-            sides = crowded.sides[age]
-            if (left := pages - len(walk.pages)) > 0 and pages < (
-                self._knowledge.catalog.depth or np.inf
-            ) / self._size:
+            sides, left = crowded.sides[age], pages - len(walk.pages)
+            depth = self._knowledge.catalog.depth
+            if left > 0 and (depth is None or pages * self._size < depth):
                 rest = self._pages_from(next_page, left if total else 1)
                 yield Option(bonus * float(worths[age]) / left, sides, held[age], pages=rest)
             if sweep:
