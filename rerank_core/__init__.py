@@ -8,6 +8,7 @@ from rerank_core.driver import Result, best_first
 from rerank_core.fields import Catalog, Field
 from rerank_core.formula import Formula, FormulaError
 from rerank_core.index.history import History
+from rerank_core.index.store import Store
 from rerank_core.query import Page, Query, Row, Scope, Sort
 from rerank_core.search import Ranked, Ranking, Search
 
@@ -28,5 +29,6 @@ __all__ = [
     "Search",
     "Sort",
     "Span",
+    "Store",
     "best_first",
 ]

@@ -36,7 +36,8 @@ def commands(page):
     return [shlex.split(line, comments=True) for line in found]
 
 
-def test_the_library_examples_print_what_the_page_says():
+def test_the_library_examples_print_what_the_page_says(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     page, names = ROOT / "docs" / "library.md", {}
     for code, expected in zip(blocks(page, "python"), blocks(page, "text"), strict=True):
         with contextlib.redirect_stdout(io.StringIO()) as printed:
