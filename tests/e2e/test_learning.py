@@ -118,11 +118,12 @@ async def test_the_instantsearch_app_from_all_that_its_page_requests():
             scores = await proven_scores(learnt.site, draft.sheets[0].answer.request, "price / carat", send)
     assert learnt.requests <= MOST_REQUESTS
     assert learnt.site.profile.search.words == {"body.searches.0.filter_by": " && "}
+    assert learnt.site.profile.results.rows == "results[0].hits"
     assert scores == BEST
 
 
 async def use_the_app(app):
-    """Search, set a range and sort, as the popup asks a person to."""
+    """The least that a person can show: a search, and a range that leaves its first page as it was."""
     responses = []
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(
@@ -133,12 +134,10 @@ async def use_the_app(app):
         async with page.expect_response("**/multi_search*"):
             await page.goto(app.url())
         await page.wait_for_selector(".ais-Hits-item")
-        await page.fill("#price .ais-RangeInput-input--min", "1000")
+        await page.fill("#price .ais-RangeInput-input--min", "2000")
         await page.fill("#price .ais-RangeInput-input--max", "3000")
         async with page.expect_response("**/multi_search*"):
             await page.click("#price button")
-        async with page.expect_response("**/multi_search*"):
-            await page.select_option("#sort select", label="Lowest price")
         return [
             (
                 Request(each.url, each.request.method, body=each.request.post_data_buffer or b""),

@@ -50,6 +50,17 @@ async def test_the_search_is_found_among_an_apps_other_requests():
     assert draft.rows_selector is None and draft.rows()[0].title
 
 
+async def test_a_batch_of_answers_is_not_taken_for_the_rows():
+    class Batched(apis.SearchWords):
+        examples = ("/search/code?q=tetris", "/search/code?q=tetris+stars:0..9000")  # the same first page
+
+        def show(self, rows, total):
+            extra = [super().show(rows[5:7], total)] * (":" in self.params["q"])
+            return {"results": [super().show(rows, total), *extra]}
+
+    assert study(await shown_by(Batched()), "shop").frame.results.rows == "results[0].items"
+
+
 async def test_a_renamed_field_keeps_its_filter():
     shop = markets.GermanCars()
     draft = study(await shown_by(shop), "shop")

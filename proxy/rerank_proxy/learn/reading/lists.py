@@ -14,6 +14,7 @@ from rerank_proxy.learn.reading import css
 from rerank_proxy.learn.reading.sheets import SAMPLE, Answer, Listing, json_step
 
 _SHORTLIST = 4
+_LARGEST_BATCH = 8
 _NEVER_ROWS = {"script", "style", "option", "br", "meta", "link", "td", "th", "path", "input", "head", "body"}
 _SIDELINES = {"nav", "aside", "footer", "header", "select", "svg", "thead"}
 _MONEY = re.compile(r"[$€£¥₹円]|\b(?:kr|zł|Kč|[A-Z]{3}) ?\d|\d ?(?:kr|zł|Kč|[A-Z]{3})\b")
@@ -132,10 +133,21 @@ def _json_lists(value: Any, path: str) -> Iterator[tuple[str, list[Any]]]:
         for key, item in value.items():
             yield from _json_lists(item, json_step(path, key))
     elif isinstance(value, list) and value:
-        if all(isinstance(item, dict | list) for item in value):
+        if all(isinstance(item, dict | list) for item in value) and not _is_a_batch(value):
             yield path, value
         for index, item in enumerate(value[:4]):
             yield from _json_lists(item, json_step(path, index))
+
+
+def _is_a_batch(items: list[Any]) -> bool:
+    """A few answers in one, as when an app asks for results and facets together. One holds a longer list."""
+
+    def longest(value: Any) -> int:
+        if isinstance(value, dict):
+            return max(map(longest, value.values()), default=0)
+        return len(value) if isinstance(value, list) and value and isinstance(value[0], dict) else 0
+
+    return len(items) <= _LARGEST_BATCH and any(longest(item) > len(items) for item in items)
 
 
 def _json_score(path: str, rows: list[Any]) -> float:

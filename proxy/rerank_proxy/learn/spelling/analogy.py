@@ -25,7 +25,7 @@ def by_analogy(text: str, known: Column, other: Column) -> str | None:
 def _spellings(known: Column, other: Column) -> list[tuple[str, str]]:
     """A filter may use the key or class as it stands, the word within it, or the plain name."""
     ours, theirs = (next(filter(words.telling_words, column.hints), "") for column in (known, other))
-    verbatim = [(ours, theirs)] if re.fullmatch(r"\w+", theirs) else []
+    verbatim = [(ours, theirs)] if re.fullmatch(r"\w+ \w+", f"{ours} {theirs}") else []
     plain = [(name, their_name) for name in known.names[:2] for their_name in other.names[:1]]
     return [*verbatim, (_site_word(ours), _site_word(theirs)), *plain]
 
