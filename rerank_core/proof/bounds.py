@@ -34,8 +34,9 @@ def _widened(wanted: Span, field: Field) -> Span:
         return Span(low if needs_low else -inf, high if needs_high else inf)
     if field.always_present:
         return ANYTHING
-    # Any bound keeps out the rows that lack the field. Sites misread zero and less, so prefer another.
-    if isfinite(low) and (low > 0 or not isfinite(high)):
+    # Any bound keeps out the rows that lack the field. Sites often ignore 0, so prefer another; and one that
+    # has no negative values may read "-1-" as "up to 1", so rather send none.
+    if isfinite(low) and (low > 0 or not (isfinite(high) or low < 0 <= field.low)):
         return Span(low=low)
     return Span(high=high) if isfinite(high) else ANYTHING
 

@@ -114,7 +114,7 @@ class Filter:
         ends = {side: end for side, end in (("min", span.low), ("max", span.high)) if math.isfinite(end)}
         if self.spec.both_bounds and len(ends) == 1:
             margin = 0 if self.field.exact else self.field.step
-            low = self.field.low - margin if self.field.low else 0
+            low = self.field.low - margin if self.field.low < 0 else max(0, self.field.low - margin)
             return {"min": self.field.floor(low), "max": self.field.ceil(self.field.high + margin)} | ends
         # Many sites choke on a negative bound, and one below every value says nothing.
         needless = span.low < 0 <= self.field.low and span.low != asked.span.low
