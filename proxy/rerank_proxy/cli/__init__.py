@@ -1,10 +1,14 @@
 """The `rerank` command. Each subcommand is a module here, imported only when it is used."""
 
 import logging
+import os
 
 import click
 
 from rerank_proxy.cli.group import LazyGroup
+
+# Before NumPy loads: its threads only spin on the planner's small matrices, and double the processor time.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @click.group(
