@@ -51,7 +51,7 @@ def random_field(name, luck, *, capable):
 def random_values(fields, luck, skew):
     values = {"kind": luck.randrange(3)}
     for field in fields:
-        low, high, step = RANGES[field.name]
+        low, high, _ = RANGES[field.name]
         value = low + (high - low) * luck.random() ** skew
         if field.always_present or luck.random() < 0.85:
             values[field.name] = field.floor(value) if field.discrete else round(value, 3)
