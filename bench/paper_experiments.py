@@ -89,9 +89,9 @@ def algorithms(stride: int) -> list[Result]:
     setting = Setting(top=TOP, cap=CAP // stride)
 
     def row(name: str, cases: list[Case]) -> list[Requests]:
-        return [_cold(name, cases, setting), _warm(name, cases, setting)]
+        return [_cold(name, cases, setting)]
 
-    return _panels(fixed_cases()[3 :: 7 * stride], ["empty index", "warm index"], row, "bars")
+    return _panels(fixed_cases()[3 :: 7 * stride], ["top 10, empty index"], row, "bars")
 
 
 def table_size(stride: int) -> list[Result]:
@@ -116,9 +116,10 @@ def top(stride: int) -> list[Result]:
 def search_order(stride: int) -> list[Result]:
     def row(name: str, cases: list[Case]) -> list[Requests]:
         narrowing = sorted(cases, key=lambda case: -len(case.matching))
-        return [_warm(name, order, Setting()) for order in (narrowing, narrowing[::-1], cases)]
+        warm = [_warm(name, order, Setting()) for order in (narrowing, narrowing[::-1], cases)]
+        return [_cold(name, cases, Setting()), *warm]
 
-    return _panels(_flights(stride), ["wide first", "narrow first", "mixed"], row, "bars")
+    return _panels(_flights(stride), ["empty index", "wide first", "narrow first", "mixed"], row, "bars")
 
 
 def dense_index(stride: int) -> list[Result]:

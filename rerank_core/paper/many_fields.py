@@ -15,7 +15,7 @@ from math import inf, prod
 
 from rerank_core.box import Box, Span
 from rerank_core.knowledge import Knowledge
-from rerank_core.paper.routine import Asking, Routine, ask, best_in, crawl, uncovered
+from rerank_core.paper.routine import Asking, Routine, ask, best_in, crawl, is_open
 from rerank_core.paper.virtual import virtual_tuple
 
 Point = Mapping[str, float]
@@ -150,7 +150,7 @@ class MdRerank(MdBinary):
         share = prod(
             (box[f.name].high - box[f.name].low + f.step) / (f.high - f.low + f.step) for f in fields
         )
-        if share >= self.density.share(view) or not uncovered(box, view):
+        if share >= self.density.share(view) or not is_open(box, view):
             return (yield from ask(box, view))
         everyone = self.unfiltered
         dense = everyone.region & Box({field.name: box[field.name] for field in fields})

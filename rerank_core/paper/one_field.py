@@ -11,7 +11,7 @@ from rerank_core.box import Box, Span
 from rerank_core.fields import Catalog, Field
 from rerank_core.formula import Formula
 from rerank_core.knowledge import Knowledge
-from rerank_core.paper.routine import Asking, Routine, ask, crawl, uncovered
+from rerank_core.paper.routine import Asking, Routine, ask, crawl, is_open
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def binary(line: Line, start: float, view: Knowledge, narrowest: float = 0) -> A
 
     If the gap gets narrower than `narrowest` before it is closed, this stops and gives the gap's end.
     """
-    while uncovered(line.box(start, end := line.gap_end(start, view)), view):
+    while is_open(line.box(start, end := line.gap_end(start, view)), view):
         if end - start + line.field.step < narrowest:
             return end
         middle = min(end, max(start, line.field.floor((start + end) / 2)))
@@ -91,7 +91,7 @@ def _oracle(line: Line, start: float, end: float, routine: Routine) -> Asking[No
     """
     everyone = routine.unfiltered
     whole = Line(line.field, line.sign, everyone.region & Box({line.field.name: Span()}))
-    while uncovered(line.box(start, min(end, line.gap_end(start, routine.knowledge))), routine.knowledge):
+    while is_open(line.box(start, min(end, line.gap_end(start, routine.knowledge))), routine.knowledge):
         yield from baseline(whole, start, end, everyone)
         found = whole.first_known(start, everyone)
         if found is None or found > min(end, line.gap_end(start, routine.knowledge)):

@@ -4,7 +4,7 @@ A routine is a generator. It yields a query, and when it is resumed the answer i
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from math import inf, isfinite
 from typing import TypeVar
 
@@ -87,30 +87,48 @@ class Routine(ABC):
 def ask(box: Box, view: Knowledge) -> Asking[bool]:
     """Top-k over a box, and whether it overflows. Nothing that history can answer is sent."""
     view.update()
-    remainder = uncovered(box, view)
-    if not remainder:
+    remainder = _open_hull(box, view)
+    if remainder is None:
         return False
-    query = view.query_for(_hull(remainder))
+    query = view.query_for(remainder)
     if not view.walk(query).pages and not overflows(query, view):
         yield query
         view.update()
-    return bool(uncovered(box, view))
+    return is_open(box, view)
 
 
 def crawl(box: Box, view: Knowledge, threshold: float = inf) -> Asking[None]:
     """Find every row in a box. This is how the paper handles ties."""
     crawler = Crawler(view)
-    while query := next(crawler.queries(uncovered(box, view), threshold), None):
+    while query := next(crawler.queries(_uncovered(box, view), threshold), None):
         yield query
         view.update()
 
 
-def uncovered(box: Box, view: Knowledge) -> list[Box]:
-    parts = [] if box.is_empty else [box]
-    for hole in reversed(view.covered):
-        if parts and hole.overlaps(box):
-            parts = [rest for part in parts for rest in subtract(part, hole, view.catalog)]
-    return parts
+def is_open(box: Box, view: Knowledge) -> bool:
+    return next(_uncovered(box, view), None) is not None
+
+
+def _uncovered(box: Box, view: Knowledge, skip: Callable[[Box], bool] = lambda _: False) -> Iterator[Box]:
+    """The parts of a box in no complete box. A long history cuts it into thousands, so they come lazily."""
+    waiting = [] if box.is_empty else [(box, view.covered[::-1])]
+    while waiting:
+        part, holes = waiting.pop()
+        if skip(part):
+            continue
+        holes = [hole for hole in holes if hole.overlaps(part)]
+        if not holes:
+            yield part
+        elif not any(hole.covers(part) for hole in holes):
+            waiting += [(rest, holes[1:]) for rest in subtract(part, holes[0], view.catalog)][::-1]
+
+
+def _open_hull(box: Box, view: Knowledge) -> Box | None:
+    """The smallest box that holds all of a box that is not yet complete."""
+    hull: list[Box] = []
+    for part in _uncovered(box, view, skip=lambda part: any(each.covers(part) for each in hull)):
+        hull[:] = [_hull([*hull, part])]
+    return hull[0] if hull else None
 
 
 def best_in(box: Box, view: Knowledge) -> Seen | None:
