@@ -31,6 +31,7 @@ class Reranker:
         self._engine = engine
         self._held: dict[View, str] = {}
         """The pages that are being held back, with their clients."""
+        self._is_stopping = False
 
     def running(self) -> None:
         if ctx.options.stream_large_bodies is None:
@@ -41,11 +42,14 @@ class Reranker:
         upstream = flows.upstream_proxy(ctx.options)
         fetcher.fallback_proxy = lambda url: upstream
 
+    def done(self) -> None:
+        self._is_stopping = True
+
     def requestheaders(self, flow: http.HTTPFlow) -> None:
         if flow.response or flow.error:
             return
         request = flow.request
-        with _failing_open("Reading a request"):
+        with self._failing_open("Reading a request"):
             serving = self._engine.sites_at(request.host, request.port)
             sites = [site for site in serving if site.may_be_search(request.method, request.url)]
             recording = self._engine.recording(request.host, request.port)
@@ -64,7 +68,7 @@ class Reranker:
         if flow.response or flow.error:  # another addon has dealt with it
             del flow.metadata[_KEY]
             return
-        with _failing_open("Reading a search"):
+        with self._failing_open("Reading a search"):
             request = flows.request_of(flow.request)
             view = interest.view = self._engine.open_view(interest.sites, request)
             self._engine.note_navigation(request.headers, view)
@@ -85,7 +89,7 @@ class Reranker:
         interest, answer = flow.metadata.pop(_KEY, None), flow.response
         if interest is None or answer is None or answer.stream or answer.raw_content is None:
             return
-        with _failing_open("Reranking a page"):
+        with self._failing_open("Reranking a page"):
             response = await asyncio.to_thread(flows.response_of, answer)
             if interest.recording is not None:
                 interest.recording.add(flows.request_of(flow.request), response)
@@ -117,12 +121,12 @@ class Reranker:
     def tcp_message(self, flow: tcp.TCPFlow) -> None:
         del flow.messages[:-1]
 
-
-@contextlib.contextmanager
-def _failing_open(what: str) -> Iterator[None]:
-    try:
-        yield
-    except Unreadable:
-        pass  # too large or damaged: the browser may make more of it
-    except Exception as error:
-        log_fault(what, error)
+    @contextlib.contextmanager
+    def _failing_open(self, what: str) -> Iterator[None]:
+        try:
+            yield
+        except Unreadable:
+            pass  # too large or damaged: the browser may make more of it
+        except Exception as error:
+            if not self._is_stopping:  # a page that is still held then finds the engine gone
+                log_fault(what, error)
