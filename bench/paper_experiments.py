@@ -17,6 +17,7 @@ ONE_FIELD = ("planner", "1d-baseline", "1d-binary", "1d-rerank")
 MANY_FIELDS = ("planner", "ta", "md-baseline", "md-binary", "md-rerank")
 CAP = 400
 SWEEP_CAP = 120
+TA_CAP = 120  # it needs hundreds of requests, and grows slow as they pile up
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,9 @@ def _run(name: str, case: Case, setting: Setting, history: History | None = None
     table = table.sample(setting.rows) if setting.rows else table
     site = Site(replace(table, page_size=setting.page_size or table.page_size), "bare")
     algorithm = algorithm_named(name, case.parsed, site.catalog, Density(len(table), setting.s, setting.c))
+    cap = min(setting.cap, TA_CAP) if name == "ta" else setting.cap
     return measure(
-        site, case.parsed, case.box, algorithm=algorithm, top=setting.top, cap=setting.cap, history=history
+        site, case.parsed, case.box, algorithm=algorithm, top=setting.top, cap=cap, history=history
     )
 
 

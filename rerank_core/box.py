@@ -78,4 +78,10 @@ class Box:
         return all(span.covers(other[name]) for name, span in self.spans.items())
 
     def overlaps(self, other: "Box") -> bool:
-        return not any((span & other[name]).is_empty for name, span in self.spans.items())
+        # Spelt out, since every algorithm spends much of its time here.
+        for name, (low, high, missing) in self.spans.items():
+            other_low, other_high, other_missing = other.spans.get(name, ANYTHING)
+            apart = low > other_high or other_low > high or low > high or other_low > other_high
+            if apart and not (missing and other_missing):
+                return False
+        return True

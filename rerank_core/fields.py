@@ -64,7 +64,7 @@ class Field:
             choices=choices,
         )
 
-    @property
+    @cached_property
     def span(self) -> Span:
         """Every value that a row can have."""
         return self.snap(Span(self.low, self.high, missing=not self.always_present))
