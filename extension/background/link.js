@@ -8,6 +8,9 @@ import { registerScripts } from "./scripts.js";
 
 const CHECK_TIMEOUT_MS = 5000;
 const RECHECK_MS = 3000;
+/** The browser of `rerank browse` has only the proxy route, and a new host's first check of trust may fail. */
+const MANAGED_RETRIES = 3;
+const RETRY_MS = 200;
 
 /** @type {Promise<unknown>} */
 let queue = Promise.resolve();
@@ -49,7 +52,8 @@ async function follow(recheck) {
   const apply = managed ? async () => null : route;
   const earlier = before?.trusted ?? [];
   let refusal = same && !recheck && !before.refusal ? null : await apply(proxied ? state : null, earlier);
-  const trusted = state && proxied && !refusal ? await trustedAmong(state.names) : [];
+  const retries = managed ? MANAGED_RETRIES : 0;
+  const trusted = state && proxied && !refusal ? await trustedAmong(state.names, retries) : [];
   if (trusted.join() !== earlier.join()) refusal = await apply(proxied ? state : null, trusted);
 
   const link = { status, state, trusted, refusal };
@@ -96,19 +100,30 @@ async function permitted(state) {
 }
 
 /**
- * The proxy answers these addresses itself. A fetch fails where a page would show a certificate error.
  * @param {string[]} names
+ * @param {number} retries
  */
-async function trustedAmong(names) {
-  const checks = await Promise.allSettled(
-    names.map((name) =>
-      fetch(`https://rerank-check.${name}/`, {
-        mode: "no-cors",
-        credentials: "omit",
-        cache: "no-store",
-        signal: AbortSignal.timeout(CHECK_TIMEOUT_MS),
-      }),
-    ),
-  );
+async function trustedAmong(names, retries) {
+  const checks = await Promise.allSettled(names.map((name) => checkTrust(name, retries)));
   return names.filter((_, index) => checks[index].status === "fulfilled");
+}
+
+/**
+ * The proxy answers this address itself. The fetch fails where a page would show a certificate error.
+ * @param {string} name
+ * @param {number} retries
+ * @returns {Promise<unknown>}
+ */
+async function checkTrust(name, retries) {
+  const check = fetch(`https://rerank-check.${name}/`, {
+    mode: "no-cors",
+    credentials: "omit",
+    cache: "no-store",
+    signal: AbortSignal.timeout(CHECK_TIMEOUT_MS),
+  });
+  if (!retries) return check;
+  return check.catch(async () => {
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    return checkTrust(name, retries - 1);
+  });
 }

@@ -7,17 +7,17 @@ import { tabRecord } from "./carry/choice.js";
 import { interestIn } from "./carry/engine.js";
 import { canFilter, filterAnswers } from "./carry/filter.js";
 import { CARRYING_REQUESTS } from "./carry/pages.js";
+import { reloadTab } from "./carry/tabs.js";
 import { watchTraffic } from "./carry/traffic.js";
 import { sync } from "./link.js";
 import { PAGE_REQUESTS, showBadge } from "./pages.js";
 import { listenForRequests } from "./routing.js";
 import { wakeBar } from "./scripts.js";
 
-const TRUST_TRIES = 3;
-
 /** @type {Record<string, (message: any) => Promise<unknown>>} What the popup and the options page may ask. */
 const FROM_EXTENSION = {
   sync: ({ recheck }) => follow(recheck),
+  reload: ({ tabId }) => reloadTab(tabId, true),
   async change({ site, changes, tabId }) {
     await call("PATCH", `/api/sites/${encodeURIComponent(site)}`, changes);
     await followAndReload(tabId);
@@ -61,15 +61,9 @@ function pageSource() {
 
 /** @param {number | undefined} tabId */
 async function followAndReload(tabId) {
-  let link = await follow();
-  // The browser of `rerank browse` has only the proxy route, and a new host's first check of trust may fail.
-  const tries = (await currentPairing())?.managed ? TRUST_TRIES : 0;
-  for (let tried = 0; tried < tries && link.trusted.length < (link.state?.names.length ?? 0); tried++) {
-    await new Promise((resolve) => setTimeout(resolve, 200));
-    link = await follow(true);
-  }
+  await follow();
   // The browser may hold a copy from before the site was turned on.
-  if (tabId) await chrome.tabs.reload(tabId, { bypassCache: true });
+  if (tabId) await reloadTab(tabId, true);
 }
 
 /** @param {boolean} [recheck] */
@@ -108,7 +102,7 @@ chrome.permissions.onAdded.addListener(async ({ origins }) => {
   if (!tab?.id) return;
   // A page whose rows have just been ranked stays as it is, and learning goes on in it.
   const lesson = await call("POST", "/api/lesson", { url: tab.url }).catch(() => null);
-  await (lesson?.automatic ? wakeBar(tab.id) : chrome.tabs.reload(tab.id, { bypassCache: true }));
+  await (lesson?.automatic ? wakeBar(tab.id) : reloadTab(tab.id, true));
 });
 chrome.permissions.onRemoved.addListener(() => follow());
 

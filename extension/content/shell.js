@@ -1,5 +1,10 @@
 // What the scripts in a page share. Browsers load them as classic scripts, in one scope of their own.
-/* exported ask, make, pressable, named, replaceKeepingFocus, openShell, textsIn, boxOf, Overlays */
+/* exported currentAddress, ask, make, pressable, named, replaceKeepingFocus, openShell */
+/* exported textsIn, boxOf, Overlays */
+
+function currentAddress() {
+  return location.href.replace(/#.*/, "");
+}
 
 /**
  * @param {string} type

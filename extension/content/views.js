@@ -1,12 +1,8 @@
 // Which of Rerank's views this page shows. Addresses alone cannot tell: an app changes its own at will.
-/* global ask, offerAnswer */
-/* exported Views, currentAddress, fetchAgain */
+/* global ask, currentAddress, offerAnswer */
+/* exported Views, fetchAgain */
 
 /** @typedef {{view: View, url: string}} Held A view, and the address by which Rerank knows it. */
-
-function currentAddress() {
-  return location.href.replace(/#.*/, "");
-}
 
 /**
  * Asks for the page at this address. Rerank sees that, and the site's service worker does not.

@@ -51,7 +51,7 @@ async function refresh() {
   const managed = Boolean((await currentPairing())?.managed);
   const obstacle = needed ? await findObstacle(needed, new URL(url), managed) : null;
   if (mine !== turn || working) return;
-  if (blocked && needed && !obstacle) chrome.tabs.reload(tabId, { bypassCache: true });
+  if (blocked && needed && !obstacle) ask("reload", { tabId }).catch(showError);
   blocked = obstacle !== null;
   if (watched.length || !site) return showLesson(new URL(url), watched, lesson, obstacle);
   const fields = site.fields.filter(({ derived }) => !derived).map(({ name }) => name);

@@ -1,5 +1,5 @@
 // A page that the server drew, on the browser route: its rows stay out of sight until they are ranked.
-/* global ask, selected, swapRows */
+/* global ask, currentAddress, selected, swapRows */
 /* exported arrival */
 
 /** The most that any page is held back, while it is found out whether it is a search. */
@@ -13,7 +13,7 @@ async function awaitArrival() {
   if ("prerendering" in document && document.prerendering) {
     await new Promise((resolve) => document.addEventListener("prerenderingchange", resolve, { once: true }));
   }
-  const [began, url] = [Date.now(), location.href.replace(/#.*/, "")];
+  const [began, url] = [Date.now(), currentAddress()];
   const blank = document.documentElement.animate({ opacity: [0, 0] }, FINDING_OUT_MS);
   const wanted = await announce();
   const showRows =
