@@ -2,6 +2,11 @@
 
 import { count, sentence } from "./display-text.js";
 
+/** @param {Row} row */
+export function hasPlace({ score, ruled_out }) {
+  return score !== null && !ruled_out;
+}
+
 /**
  * @param {View} view
  * @param {Row[]} rows Those on screen.
@@ -9,7 +14,7 @@ import { count, sentence } from "./display-text.js";
  * @param {boolean} isProven
  */
 export function claim(view, rows, first, isProven) {
-  const placed = rows.filter(({ score, ruled_out }) => score !== null && !ruled_out).length;
+  const placed = rows.filter(hasPlace).length;
   if (!placed) return lastOnes(rows, first, isProven);
   return isProven ? proven(view, first, placed) : bestFound(view, first, placed);
 }
@@ -57,7 +62,7 @@ function places(first, placed) {
 function lastOnes(rows, first, isProven) {
   if (first) return "These products come last";
   const none = isProven ? "No product" : "No product looked at";
-  return rows.some(({ ruled_out }) => ruled_out) ? `${none} meets your conditions` : `${none} has a score`;
+  return `${none} ${rows.every(({ ruled_out }) => ruled_out) ? "meets your conditions" : "can be ranked this way"}`;
 }
 
 /** @param {View} view */
@@ -70,7 +75,7 @@ export function foundLate({ late_rows }) {
 export function withoutScore({ scoreless, looked_at, total }) {
   const isAll = total !== null && looked_at >= total;
   if (!scoreless) return "";
-  return `${isAll ? "" : "at least "}${number(scoreless)} ${scoreless === 1 ? "has" : "have"} no score`;
+  return `${isAll ? "" : "at least "}${number(scoreless)} could not be ranked`;
 }
 
 /**
@@ -81,12 +86,12 @@ export function withoutScore({ scoreless, looked_at, total }) {
 export function explanation(view, rows, isProven) {
   const dimmed = rows.filter(({ ruled_out, hidden }) => ruled_out && !hidden).length;
   const notes = [
-    ...(isProven ? ["Proven: no product with a better score is missing."] : uncertainty(view)),
+    ...(isProven ? ["Proven: no better product is missing."] : uncertainty(view)),
     view.late_rows &&
       "Products keep the places where you saw them. Load the first page again for a new order.",
     view.scoreless
       ? `${sentence(withoutScore(view))} Such a product comes last: a value that the ranking needs is missing or unsure.`
-      : "Every product looked at has a score.",
+      : "Every product looked at has the values that the ranking needs.",
     dimmed && `${count(dimmed, "dimmed product does", "dimmed products do")} not meet your conditions.`,
     view.requests
       ? `Rerank asked the site for ${count(view.requests, "more page")} of results.`

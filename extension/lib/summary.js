@@ -1,7 +1,7 @@
 /** How a page's state is put into a shopper's words. The bar, the badge and the popup all say the same. */
 
 import { count, meaning, sentence } from "./display-text.js";
-import { claim, explanation, foundLate, withoutScore } from "./proof-text.js";
+import { claim, explanation, foundLate, hasPlace, withoutScore } from "./proof-text.js";
 
 /** @type {Offer} */
 const SITE_ORDER = { action: "site-order", label: "Show the site’s order" };
@@ -123,11 +123,10 @@ function ranked(view, screen) {
     foundLate(view),
     isProven && withoutScore(view),
   ];
-  const isTicked = isProven && screen.order !== "mixed";
-  const tone = view.state === "searching" ? "busy" : view.state === "paused" ? "warn" : "found";
+  const first = view.offset + screen.from;
   return summary(
-    isTicked ? "good" : tone,
-    claim(view, rows, view.offset + screen.from, isProven),
+    toneOf(view, isProven && screen.order !== "mixed", first > 0 || rows.some(hasPlace)),
+    claim(view, rows, first, isProven),
     [name, ...asides].filter(Boolean).join(" · "),
     {
       notes: explanation(view, rows, isProven),
@@ -143,6 +142,19 @@ function ranked(view, screen) {
       ],
     },
   );
+}
+
+/**
+ * @param {View} view
+ * @param {boolean} isCertain
+ * @param {boolean} hasRankedAny A tick over products of which none has a place would say that they are in order.
+ * @returns {Tone}
+ */
+function toneOf({ state }, isCertain, hasRankedAny) {
+  if (state === "searching") return "busy";
+  if (state === "paused") return "warn";
+  if (!hasRankedAny) return "quiet";
+  return isCertain ? "good" : "found";
 }
 
 /** @param {View} view */

@@ -39,17 +39,18 @@ export class PreviewList {
  */
 function whyEmpty(formula, { error }) {
   if (!formula.trim() || error) return "The first products in your order will appear here.";
-  return "None that fits has been seen yet. Search with Rerank on, or ask for less.";
+  return "No product seen so far fits this ranking.";
 }
 
 /** @param {Row} row */
 function item({ title, figure, facts }) {
-  const others = Object.values(facts).filter((fact) => fact !== figure);
+  // Other values would need their names, for which there is no room.
+  const price = facts.price ?? facts.rent;
   return element(
     "li",
     {},
     title && element("span", { className: "one-line", title }, title),
-    element("span", { className: "quiet facts" }, ...others.map((fact) => element("span", {}, fact))),
+    price && !figure.split(" · ").includes(price) && element("span", { className: "quiet price" }, price),
     element("b", {}, figure),
   );
 }

@@ -15,6 +15,7 @@ _SIZE_WORDS = {"kg": "weight", "litre": "volume", "piece": "count", "tb": "capac
 # Dollars, yen and crowns, where the page does not say whose. Any of them is written with its own sign.
 _SHARED_SIGNS = {"$": "USD", "¥": "JPY", "kr": "SEK"}
 _MONEY_NAMES = ("price", "rent", "shipping", "former_price")
+_LARGE = 1000
 _DISCOUNT, _RATING = {"price", "former_price"}, {"rating", "reviews"}
 
 
@@ -61,7 +62,7 @@ class Figures:
         values = values_of(row, formula.fields, self._catalog)
         if formula.base.value(values) is None:
             lacking = next((name for name in used if name not in values), None)
-            return f"No {self._noun(lacking)} given" if lacking else "No score"
+            return f"No {self._noun(lacking)} found" if lacking else "Cannot be ranked"
         is_dropped = score is None and formula.score(values) is not None and row.id not in formula.hidden
         if is_dropped and (size := next(filter(self._is_size, formula.fields), None)):
             return f"{self._noun(size).capitalize()} unsure"
@@ -81,7 +82,7 @@ class Figures:
         per = headline.per.name
         unit = _PER[per] if self._is_size(per) else self._field(per).unit or self._noun(per)
         each = total / (headline.per.value(values) or 1)
-        return f"{self._text(name, each, digits=3)}/{unit}"
+        return f"{self._text(name, round(each) if abs(each) >= _LARGE else each, digits=3)}/{unit}"
 
     def _labelled(self, name: str, value: float) -> str:
         """A bare number gets its field's name."""
@@ -148,7 +149,7 @@ def _money(amount: float, unit: str, locale: str) -> str:
 
     code = _SHARED_SIGNS.get(unit, unit) if _is_currency(unit) else "XXX"
     decimals = get_currency_precision(code)
-    if abs(amount) >= 1000 and (float(amount).is_integer() or abs(amount) >= 10_000):
+    if abs(amount) >= _LARGE and (float(amount).is_integer() or abs(amount) >= 10_000):
         decimals = 0
     elif 0 < abs(amount) < 0.1 and round(amount, 2) != amount:
         decimals = 3 if abs(amount) >= 0.01 else 4

@@ -57,9 +57,16 @@ test("the count is of what is on screen and has a place", () => {
 });
 
 test("a proof says how many have no score, and whether that is all of them", () => {
-  assert.equal(words({ scoreless: 12 }).detail, "Lowest price per kg · at least 12 have no score");
-  assert.equal(words({ scoreless: 1, looked_at: 120 }).detail, "Lowest price per kg · 1 has no score");
-  assert.ok(words({}).notes.includes("Every product looked at has a score."));
+  assert.equal(words({ scoreless: 12 }).detail, "Lowest price per kg · at least 12 could not be ranked");
+  assert.equal(words({ scoreless: 1, looked_at: 120 }).detail, "Lowest price per kg · 1 could not be ranked");
+  assert.match(words({}).notes.join(" "), /Every product looked at has the values/);
+});
+
+test("a first page on which nothing has a place gets no tick, and blames conditions only if they are the cause", () => {
+  const rows = [false, true].map((ruled_out) => ({ score: null, ruled_out }));
+  const summary = words({ rows, scoreless: 1 });
+  assert.deepEqual([summary.tone, summary.headline], ["quiet", "No product can be ranked this way"]);
+  assert.equal(words({ rows, offset: 24 }).tone, "good");
 });
 
 test("the best found is no warning, and says what would make it certain", () => {

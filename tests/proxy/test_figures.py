@@ -61,14 +61,19 @@ def test_money_is_in_the_sites_currency_and_manner(unit, locale, price, expected
 @pytest.mark.parametrize(
     ("formula", "expected"),
     [
-        ("price / litre", "No volume given"),
-        ("price + shipping", "No shipping given"),
+        ("price / litre", "No volume found"),
+        ("price + shipping", "No shipping found"),
         ("price / kg", "Weight unsure"),
         ("price / kg where rating > 4.8", "£13.12/kg"),
     ],
 )
 def test_a_row_without_a_score_says_why(formula, expected):
     assert figures(formula).figure(ROW, None) == expected
+
+
+def test_large_prices_per_unit_are_all_written_without_cents():
+    rows = [Row("a", {"price": price, "area": 7}) for price in (9560, 9800)]
+    assert [figures("price / area").figure(row, 1) for row in rows] == ["£1,366/m²", "£1,400/m²"]
 
 
 def test_facts_hold_every_value_and_size():

@@ -28,7 +28,11 @@ def test_only_what_the_rows_allow_is_offered():
         "Lowest price per m²",
         "Biggest discount",
     ]
-    assert offered([]) == {}
+
+
+def test_before_any_search_the_fields_decide():
+    catalog = Catalog((Field("price"), Field("rating")), 1)
+    assert list(ready_made(catalog, [])) == ["Cheapest", "Best rated"]
 
 
 @pytest.mark.parametrize("scale", [1, 2, 20])

@@ -1,10 +1,12 @@
 """What the popup and the bar show while a ranking is being chosen. It reads history, and sends nothing."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from rerank_core import Box, Catalog, Formula, History, Ranked, Search
+from rerank_core import Box, Catalog, Field, Formula, History, Ranked, Search
 from rerank_core.derived import column_of, with_derived
 from rerank_core.index.store import Store
 from rerank_core.sizes import SIZE_NAMES
@@ -31,9 +33,10 @@ class Preview:
         if request:
             self.catalog, self._history = request.catalog, store.history(request.scope)
         else:
-            self.catalog = Catalog(tuple(site.fields), page_size=1, locale=site.profile.locale)
-            scopes = store.scopes(site.name)
-            self._history = store.history(scopes[0].scope) if scopes else History()
+            latest = next((summary.scope for summary in store.scopes(site.name)), None)
+            self._history = store.history(latest) if latest else History()
+            fields = _with_units(site.fields, latest and store.notes([latest])[latest].catalog)
+            self.catalog = Catalog(fields, page_size=1, locale=site.profile.locale)
 
     def best(self, formula: Formula, count: int) -> list[Ranked]:
         search = Search(self.catalog, formula, self._filters, history=self._history)
@@ -56,3 +59,9 @@ class Preview:
         matches = np.flatnonzero(rows.inside(self._filters))
         sample = matches[:: 1 + len(matches) // _ROWS_SAMPLED]
         return ready_made(self.catalog, [rows.listed[position].row for position in sample.tolist()])
+
+
+def _with_units(fields: Iterable[Field], noted: Catalog | None) -> tuple[Field, ...]:
+    """A profile need not name its currency, but the pages of a past search have shown it."""
+    shown = {field.name: field.unit for field in noted.fields} if noted else {}
+    return tuple(replace(field, unit=field.unit or shown.get(field.name, "")) for field in fields)

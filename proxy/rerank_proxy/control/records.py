@@ -11,7 +11,7 @@ from rerank_core.derived import with_derived
 from rerank_proxy.control.context import is_on
 from rerank_proxy.control.preview import Preview, Spread
 from rerank_proxy.engine import Engine, View
-from rerank_proxy.rankings import conditions_of, name_of, title_of
+from rerank_proxy.rankings import conditions_of, every_ready_made, name_of, title_of
 from rerank_proxy.sites import Site
 
 
@@ -20,11 +20,18 @@ async def preview_of(engine: Engine, site: Site, view: View | None) -> Preview:
 
 
 async def offered_rankings(engine: Engine, site: Site, preview: Preview) -> dict[str, str]:
-    """By name, those that fit the search: the ready-made, then the user's own, then the profile's."""
-    ready, saved = await engine.work(preview.ready_made), engine.settings.current.rankings
+    """By name, those that fit the search: the ready-made, then the user's own, then the profile's.
+
+    The one in use stays among them on a search that it does not suit, as price per kg does on tea bags.
+    """
+    settings, fields = engine.settings.current, preview.catalog.fields
+    ready, saved = await engine.work(preview.ready_made), settings.rankings
     others = {name: text for name, text in site.rankings.items() if text not in ready.values()}
     named = ready | saved | others | saved
-    return {name: text for name, text in named.items() if parsed(text, preview.catalog.fields)}
+    in_use, every = parsed(settings.site(site.name).formula, fields), every_ready_made(preview.catalog)
+    if in_use and not name_of(in_use, named, fields) and (name := name_of(in_use, every, fields)):
+        named.setdefault(name, every[name])
+    return {name: text for name, text in named.items() if parsed(text, fields)}
 
 
 def parsed(text: str | None, fields: Iterable[Field]) -> Formula | None:

@@ -24,12 +24,14 @@ class ReadyMade(NamedTuple):
 
 
 def ready_made(catalog: Catalog, rows: Sequence[Row]) -> dict[str, str]:
-    """Formulas by name, the one that suits these rows best first."""
+    """Formulas by name, the one that suits these rows best first. With no rows, those that need no size."""
     counts = Counter(name for row in rows for name in _values_in(row, catalog))
     best_rating = max((row.values.get("rating", 0) for row in rows), default=0)
 
     def share(ranking: ReadyMade) -> float:
-        return min(counts[name] for name in ranking.needs) / max(1, len(rows))
+        if not rows:
+            return all(name in catalog.by_name for name in ranking.needs)
+        return min(counts[name] for name in ranking.needs) / len(rows)
 
     possible = [each for each in _candidates(catalog, best_rating) if share(each) >= each.least_share]
     by_size = sorted((each for each in possible if each.needs[-1] in _SIZES), key=share, reverse=True)

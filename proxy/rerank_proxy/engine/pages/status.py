@@ -88,16 +88,18 @@ class ViewStatus(msgspec.Struct, frozen=True, kw_only=True):
             beat = "beats" if self.late_rows == 1 else "beat"
             sentences.append(f"{self.late_rows} found late {beat} products shown earlier.")
         if self.scoreless:
-            has, come = ("product has", "comes") if self.scoreless == 1 else ("products have", "come")
-            sentences.append(f"{self.scoreless:,} {has} no score and {come} last.")
+            products, come = ("product", "comes") if self.scoreless == 1 else ("products", "come")
+            sentences.append(f"{self.scoreless:,} {products} could not be ranked, and {come} last.")
         if any(row.ruled_out for row in self.rows):
             sentences.append("Those that you have ruled out come last, dimmed.")
         sentences += [f"Note that {doubt}." for doubt in self.doubts if doubt not in (self.reason or "")]
         return " ".join(sentences)
 
     def _proof(self) -> str:
+        if not self.proven and not self.offset:
+            return "No product has a place in this ranking."
         first, last = self.offset + 1, self.offset + self.shown
-        places = f"Places {first:,} to {last:,}" if self.offset else f"The best {self.proven or last:,}"
+        places = f"Places {first:,} to {last:,}" if self.offset else f"The best {self.proven:,}"
         return f"{places} of all{'' if self.total is None else f' {max(self.total, last):,}'}."
 
     def _extent(self) -> str:

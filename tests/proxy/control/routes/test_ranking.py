@@ -29,6 +29,20 @@ async def test_choosing_an_offered_ranking_keeps_the_conditions(page):
     assert chosen(world).formula == "price where price < 9000"
 
 
+async def test_the_ranking_in_use_keeps_its_name_on_a_search_that_it_does_not_suit(page):
+    world, about = page
+    world.choose(formula="price / litre")
+    view = await call(world, "POST", "/view", url=about["url"], view=await visit(world, about["url"]))
+    assert view["title"] == "Lowest price per litre"
+    assert [each["name"] for each in view["rankings"] if " per " in each["name"]] == [view["title"]]
+
+
+async def test_a_preview_away_from_the_search_has_the_currency_that_its_pages_showed(page):
+    world, _ = page
+    preview = await call(world, "POST", "/preview", url=world.url().split("diamonds")[0], formula="price")
+    assert preview["rows"][0]["figure"].startswith("$")
+
+
 async def test_a_product_on_the_page_can_be_hidden_and_brought_back(page):
     world, about = page
 

@@ -106,7 +106,7 @@ async def test_rows_that_fail_the_condition_come_last_and_dimmed(tmp_path):
         assert [row.score for row in rows] == passing + [None] * (16 - len(passing))
         dimmed = re.findall(r'data-id="(\d+)"[^>]*data-rerank-dimmed', pages[0].text + pages[1].text)
         assert dimmed == [row.id for row in rows if row.ruled_out] == [row.id for row in rows[len(passing) :]]
-        assert all(page.is_exact and "no score" not in page.text for page in pages)
+        assert all(page.is_exact and "could not be ranked" not in page.text for page in pages)
 
 
 @pytest.mark.parametrize("earlier", [None, "shipping"])

@@ -62,7 +62,13 @@ async def test_unranked_rows_follow_the_ranked_and_are_counted(tmp_path):
         assert user.scores(*pages).count(inf) == 11
         assert len({item for page in pages for item in page.ids}) == 30
         assert all(page.is_exact for page in pages)
-        assert "11 products have no score and come last." in pages[2].text
+        assert "11 products could not be ranked, and come last." in pages[2].text
+
+
+async def test_a_page_on_which_nothing_can_be_ranked_names_no_best(tmp_path):
+    async with shopping(tmp_path, SmallShop(5, unpriced_shipping=5)) as user:
+        page = await user.search()
+        assert "No product has a place in this ranking. 5 products could not be ranked" in page.text
 
 
 async def test_a_slow_search_goes_out_partial_and_a_reload_shows_it_finished(tmp_path):
