@@ -2,6 +2,7 @@
 
 import { call, currentPairing } from "../lib/api.js";
 import { followSetup } from "./checklist.js";
+import { permissionsFor } from "../lib/hosts.js";
 import { messageOf } from "../lib/messages.js";
 import { tabRecord } from "./carry/choice.js";
 import { interestIn } from "./carry/engine.js";
@@ -24,7 +25,7 @@ const FROM_EXTENSION = {
   },
   async lesson({ action, url, hosts, tabId }) {
     await call("POST", `/api/lesson/${action}`, { url, hosts });
-    await followAndReload(tabId);
+    await followAndReload(tabId, hosts);
   },
   async rankPage({ url, hosts, tabId }) {
     const [{ result: html }] = await chrome.scripting.executeScript({ target: { tabId }, func: pageSource });
@@ -33,7 +34,7 @@ const FROM_EXTENSION = {
       : await tabRecord(await chrome.tabs.get(tabId), url);
     const ranked = await call("POST", "/api/lesson/rank", { url, html, hosts, tab });
     // A page that could not be read is left to the guide, which must see it load.
-    if (!ranked) return followAndReload(tabId);
+    if (!ranked) return followAndReload(tabId, hosts);
     await follow();
     await wakeBar(tabId);
   },
@@ -59,11 +60,18 @@ function pageSource() {
   return `<!doctype html>${document.documentElement.outerHTML}`;
 }
 
-/** @param {number | undefined} tabId */
-async function followAndReload(tabId) {
+/**
+ * Not while the browser asks whether to allow the site: a reload would take Firefox's question away.
+ * @param {number | undefined} tabId
+ * @param {string[]} [otherHosts] Those that the question is about, besides the page's own.
+ */
+async function followAndReload(tabId, otherHosts = []) {
   await follow();
+  const url = tabId && (await chrome.tabs.get(tabId)).url;
+  if (!tabId || !url) return;
+  const isAllowed = await chrome.permissions.contains(permissionsFor([new URL(url).hostname, ...otherHosts]));
   // The browser may hold a copy from before the site was turned on.
-  if (tabId) await reloadTab(tabId, true);
+  if (isAllowed) await reloadTab(tabId, true);
 }
 
 /** @param {boolean} [recheck] */
@@ -98,11 +106,14 @@ chrome.runtime.onMessage.addListener((message, sender, respond) => {
 // The browser's question closes the popup, so its work is carried on from here.
 chrome.permissions.onAdded.addListener(async ({ origins }) => {
   await follow();
-  const [tab] = await chrome.tabs.query({ active: true, lastFocusedWindow: true, url: origins });
-  if (!tab?.id) return;
-  // A page whose rows have just been ranked stays as it is, and learning goes on in it.
+  const inFront = { active: true, lastFocusedWindow: true };
+  const [tab] = await chrome.tabs.query(inFront);
+  if (!tab?.id || !tab.url) return;
   const lesson = await call("POST", "/api/lesson", { url: tab.url }).catch(() => null);
-  await (lesson?.automatic ? wakeBar(tab.id) : reloadTab(tab.id, true));
+  // A page whose rows have just been ranked stays as it is, and learning goes on in it.
+  if (lesson?.automatic) await wakeBar(tab.id);
+  else if (lesson || (await chrome.tabs.query({ ...inFront, url: origins })).length)
+    await reloadTab(tab.id, true);
 });
 chrome.permissions.onRemoved.addListener(() => follow());
 

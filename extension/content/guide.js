@@ -58,21 +58,20 @@ class Guide {
 
   /** @param {Lesson} lesson */
   #watching({ draft, notes }) {
-    const ready = Boolean(draft?.examples.range);
     const steps = make(
       "ol",
       "steps",
       step(Boolean(draft), "Search", "for something with many results."),
-      step(ready, "Set a range,", "such as a lowest and a highest price."),
+      step(Boolean(draft?.examples.range), "Set a range,", "such as a lowest price, if the site can."),
       step(Boolean(draft?.examples.sort), "Sort", "the results, if the site can."),
     );
     steps.setAttribute("aria-live", "polite");
     const finish = pressable("Finish", "primary", () => this.#send("finish"));
-    finish.disabled = !ready;
+    finish.disabled = !draft;
     return [
       make("h2", "", "Show Rerank this site"),
       steps,
-      ...(draft && ready ? this.#fields(draft) : []),
+      ...(draft ? this.#fields(draft) : []),
       ...notes.map((note) => make("p", "note", note)),
       make(
         "div",
@@ -207,7 +206,9 @@ function rowsInPage({ rows, rows_selector, value_selectors }) {
           // Of several, the profile's pattern picks one.
           const isRead = (/** @type {Element} */ cell) =>
             rows.some(({ texts }) => cell.textContent?.includes(texts[name]));
-          if (matches.length) cells.set(name, (matches.length > 1 && matches.find(isRead)) || matches[0]);
+          const cell = (matches.length > 1 && matches.find(isRead)) || matches[0];
+          // A price and a former price can have one selector, and a row that is not reduced has only the first.
+          if (cell && ![...cells.values()].includes(cell)) cells.set(name, cell);
         }
         return { node, cells };
       });

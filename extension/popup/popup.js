@@ -89,11 +89,17 @@ function showError(error) {
   byId("error").textContent = messageOf(error);
 }
 
+/** Firefox would leave the popup open over them. */
+async function openSettings() {
+  await chrome.runtime.openOptionsPage();
+  close();
+}
+
 function noPage() {
   return plainState(
     "Nothing to rank here",
     element("p", {}, "Search a shop or a listings site, then open Rerank again."),
-    button("See the sites that Rerank knows", () => chrome.runtime.openOptionsPage()),
+    button("See the sites that Rerank knows", openSettings),
   );
 }
 
@@ -125,5 +131,5 @@ async function poll() {
   setTimeout(poll, POLL_MS);
 }
 
-byId("settings").addEventListener("click", () => chrome.runtime.openOptionsPage());
+byId("settings").addEventListener("click", openSettings);
 poll();

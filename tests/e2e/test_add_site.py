@@ -146,8 +146,8 @@ async def test_a_profile_that_stops_matching_is_repaired_from_the_bar(world):
         await until(browser.link)
         await browser.tab.goto(world.url())
         await browser.bar.get_by_role("button", name="Learn it again").click()
-        await show_a_range_and_a_sort(browser)
-        await finish(browser)
+        await expect_steps_done(browser.tab, 1)
+        await finish(browser)  # with no range shown, as on a shop that has no control for one
 
         await browser.tab.goto(world.url())
         await expect(browser.bar).to_contain_text("Most carat for the money")
