@@ -54,9 +54,11 @@ async def _serve(home: Home, port: int | None, wait: float, unattended: bool) ->
         refresh_everyday_copies(home, proxy.control_port, access.token())
         warn(slips_in(home, settings, proxy.engine.sites()))
         on = [name for name, site in proxy.engine.sites().items() if settings.is_on(name, site.bundled)]
-        click.echo(f"Rerank is listening on 127.0.0.1:{proxy.port}. Ctrl-C stops it.")
+        stop = "`rerank stop`" if unattended else "Ctrl-C"
+        click.echo(f"Rerank is listening on 127.0.0.1:{proxy.port}. {stop} stops it.")
         click.echo(f"Sites that are on: {', '.join(on) or 'none yet (see `rerank sites list`)'}.")
-        click.echo("To add the extension to your browser, run `rerank setup`.")
+        if not access.last_greeting():
+            click.echo("To add the extension to your browser, run `rerank setup`.")
         await until_stopped()
 
 

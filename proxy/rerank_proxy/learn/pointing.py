@@ -14,7 +14,7 @@ from rerank_proxy.sites.values.text import plain
 def column_showing(text: str, row_id: str | None, tables: Sequence[Table], frame: Profile) -> Column:
     number = NUMBER.search(text)
     if number is None:
-        raise UserError(f"{text[:60]!r} holds no number. Click the value it")
+        raise UserError(f"{text[:60]!r} holds no number. Click the value itself.")
     # A page drawn from JSON may write its numbers in any language.
     amounts = (read_amount(number[0], locale) for locale in (frame.locale, "en_US", "de_DE"))
     wanted = [amount.low for amount in amounts if amount]

@@ -49,6 +49,7 @@ async def test_rerank_outlives_the_terminal_until_it_is_stopped(home, tmp_path):
     assert login_item(home).is_in_place()
     assert opened.read_text() in done.out
     assert access.token() not in done.out
+    assert "`rerank stop` stops it" in (home.path / "serve.log").read_text()
     pairing = json.loads((everyday_copies(home)["chromium"] / "pairing.json").read_text())
     assert pairing == {"port": access.running().control, "token": access.token()}
 

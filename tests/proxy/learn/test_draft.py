@@ -91,7 +91,7 @@ async def test_a_clicked_value_becomes_a_field(kind, name, shown, knows_the_row)
         (lambda draft: draft.rename("price", "two words"), "letters, digits"),
         (lambda draft: draft.rename("price", "weight"), "named weight already"),
         (lambda draft: draft.rename("cost", "x"), "There are: price, weight"),
-        (lambda draft: draft.add_field("x", "Sold out"), "holds no number"),
+        (lambda draft: draft.add_field("x", "Sold out"), "holds no number. Click the value itself"),
         (lambda draft: draft.add_field("x", "987654321"), "No row has"),
         (lambda draft: draft.add_field("x", draft.rows()[0].texts["price"]), "read already, as price"),
     ],
