@@ -174,6 +174,8 @@ type SiteChanges = { enabled?: boolean; formula?: string | null } & Partial<Reco
 interface SiteEntry extends SiteFacts {
   bundled: boolean;
   chosen: SiteChanges;
+  /** The chosen formula, by its name if it has one. */
+  ranking: string | null;
   usual: Record<Limit, number>;
 }
 

@@ -31,13 +31,13 @@ export function siteList(sites, removed) {
  * @param {() => unknown} removed
  */
 function siteItem(site, removed) {
-  const { name, title, caveat, page_hosts: hosts, on, bundled, chosen, usual } = site;
+  const { name, title, caveat, page_hosts: hosts, on, bundled, chosen, ranking, usual } = site;
   const change = (/** @type {SiteChanges} */ changes) => ask("change", { site: name, changes });
   const power = toggle(`Rerank ${title}`, on, async (enabled) => {
     if (enabled) chrome.permissions.request(permissionsFor(hosts));
     if (!(await report(() => change({ enabled })))) power.checked = !enabled;
   });
-  const facts = [hosts.join(", "), !bundled && "added by you", chosen.formula].filter(Boolean).join(" · ");
+  const facts = [hosts.join(", "), !bundled && "added by you", ranking].filter(Boolean).join(" · ");
   const summary = element(
     "summary",
     {},

@@ -18,12 +18,13 @@ async def test_settings_are_changed_exported_and_imported(world, tmp_path):
     async with own_browser(world) as browser:
         options = await browser.options()
         site = options.locator(".site", has_text="added by you")
+        await expect(site).to_contain_text("Cheapest")
         await site.get_by_role("switch").click()
         await site.get_by_text("Limits").click()
         await site.get_by_label("Extra requests for a page").fill("7")
-        await options.get_by_label("Days to keep them").fill("3")
+        await options.get_by_label("Days to keep them").fill("0,5")
         await options.get_by_label("Days to keep them").blur()
-        await until(lambda: world.settings.current.retention_days == 3)
+        await until(lambda: world.settings.current.retention_days == 0.5)
         await until(lambda: world.settings.current.site("diamonds").budget == 7)
         assert world.settings.current.site("diamonds").enabled
         assert await serious_violations(options) == []

@@ -9,10 +9,12 @@ from rerank_core.formula import Formula, FormulaError
 from rerank_proxy.cache import explained
 from rerank_proxy.control.context import ENGINE, is_on, named_site, read_body
 from rerank_proxy.control.guard import reply
+from rerank_proxy.control.records import parsed
 from rerank_proxy.engine import Engine
 from rerank_proxy.errors import UserError
 from rerank_proxy.learn import remove_site
-from rerank_proxy.settings import Name, SiteSettings
+from rerank_proxy.rankings import conditions_of, named_rankings, title_of
+from rerank_proxy.settings import Name, Settings, SiteSettings
 from rerank_proxy.sites import Site
 from rerank_proxy.slips import slips_in
 
@@ -135,8 +137,17 @@ def _site_entry(engine: Engine, site: Site) -> dict[str, Any]:
         "on": is_on(engine, site),
         "bundled": site.bundled,
         "chosen": settings.site(site.name),
+        "ranking": _ranking_in_words(site, settings),
         "usual": msgspec.structs.asdict(site.limits) | {"freshness_minutes": settings.freshness_minutes},
     }
+
+
+def _ranking_in_words(site: Site, settings: Settings) -> str | None:
+    """Such as "Cheapest, rating at least 4". A score that has no name stays a formula."""
+    text = settings.site(site.name).formula
+    formula = parsed(text, site.fields)
+    title = formula and title_of(formula, named_rankings(site, settings, site.fields), site.fields)
+    return ", ".join(filter(None, (title, conditions_of(formula)))) if formula and title else text
 
 
 def _require_keys(changes: dict[str, Any], known: tuple[str, ...]) -> None:
