@@ -12,6 +12,7 @@ from rerank_proxy.control.cache_browser import add_cache_routes
 from rerank_proxy.control.guard import cache_link, guarded_app, listening
 from rerank_proxy.home import Home
 from rerank_proxy.settings import SettingsFile
+from rerank_proxy.sites import load_sites
 from tests.support.browsing import PATIENCE
 from tests.support.chromium import OFFLINE, serious_violations
 from tests.support.stored import HOSTILE, fill_home
@@ -21,7 +22,7 @@ from tests.support.stored import HOSTILE, fill_home
 async def cache_browser(home):
     app, settings = guarded_app("token"), SettingsFile(home)
     with open_store(home, settings) as store:
-        add_cache_routes(app, store, settings)
+        add_cache_routes(app, store, settings, lambda: {"gems": load_sites(home.sites)[0]["bluenile"]})
         async with listening(app, 0) as port, async_playwright() as playwright:
             browser = await playwright.chromium.launch(
                 executable_path=choose_browser("chromium").executable, args=OFFLINE
@@ -68,6 +69,8 @@ async def test_a_proof_can_be_seen_and_ranked_anew(tmp_path):
         await rank_by(tab, "prise")
         await expect(tab.locator("#formula-error")).to_contain_text("Did you mean 'price'?")
         await expect(tab.locator("#rows .proven")).to_have_count(10)
+        await rank_by(tab, "cheapest")
+        await expect(tab.get_by_label("Formula")).to_have_value("price")
         await rank_by(tab, "-price")
         await expect(verdict).to_contain_text("None is proven")
         await expect(tab.locator("#formula-error")).to_be_hidden()

@@ -31,7 +31,7 @@ def control_app(engine: Engine, proxy_port: int) -> web.Application:
         app.add_routes(routes)
     add_browser_routes(app)
     add_setup_routes(app)
-    add_cache_routes(app, engine.store, engine.settings)
+    add_cache_routes(app, engine.store, engine.settings, engine.sites)
     return app
 
 

@@ -29,10 +29,11 @@ def command(no_browser: bool) -> None:
 async def _serve(token: str, no_browser: bool) -> None:
     from rerank_proxy.control.cache_browser import add_cache_routes
     from rerank_proxy.control.guard import cache_link, guarded_app, listening
+    from rerank_proxy.sites import load_sites
 
     with opened() as (store, settings):
         app = guarded_app(token)
-        add_cache_routes(app, store, settings)
+        add_cache_routes(app, store, settings, lambda: load_sites(Home.default().sites)[0])
         async with listening(app, 0) as port:
             click.echo("Your history is at this address until you press Ctrl-C:", err=True)
             # Opening a browser may not return until the browser is closed.

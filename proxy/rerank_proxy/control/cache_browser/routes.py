@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Literal
 
 import msgspec
@@ -10,7 +10,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from rerank_core import Row
-from rerank_core.index.store import Store
+from rerank_core.index.store import Snapshot, Store
 from rerank_proxy.cache import explained, find_scope
 from rerank_proxy.cache.review import Review, catalog_of, past_searches, review, usual_formula
 from rerank_proxy.cache.stats import HOW_SAVED, Totals, listed
@@ -19,10 +19,14 @@ from rerank_proxy.control.guard import reply
 from rerank_proxy.control.page_files import add_page_files
 from rerank_proxy.errors import UserError
 from rerank_proxy.formatting import age_text, box_text, query_text, size_text, time_text
+from rerank_proxy.rankings import formula_for
 from rerank_proxy.settings import SettingsFile
+from rerank_proxy.sites import Site
 
 _MOST_LISTED = 200
 _MOST_REQUESTS = 500
+
+Sites = Callable[[], Mapping[str, Site]]
 
 
 class _Asked(msgspec.Struct):
@@ -39,8 +43,8 @@ class _Asked(msgspec.Struct):
     zoom: Literal["best", "all"] = "best"
 
 
-def add_cache_routes(app: web.Application, store: Store, settings: SettingsFile) -> None:
-    reader = _Reader(store, settings)
+def add_cache_routes(app: web.Application, store: Store, settings: SettingsFile, sites: Sites) -> None:
+    reader = _Reader(store, settings, sites)
     app.router.add_get("/cache/{key}/api/searches", _answering(reader.searches))
     app.router.add_get("/cache/{key}/api/search", _answering(reader.search))
     app.router.add_get("/cache/{key}/api/requests", _answering(reader.requests))
@@ -62,8 +66,8 @@ def _answering(read: Callable[[_Asked], object]) -> Handler:
 class _Reader:
     """It works on snapshots, never on the histories that searches share, so any thread may run it."""
 
-    def __init__(self, store: Store, settings: SettingsFile) -> None:
-        self._store, self._settings = store, settings
+    def __init__(self, store: Store, settings: SettingsFile, sites: Sites) -> None:
+        self._store, self._settings, self._sites = store, settings, sites
 
     def searches(self, asked: _Asked) -> object:
         summaries, words = self._store.scopes(), asked.words.casefold().split()
@@ -86,7 +90,7 @@ class _Reader:
         chosen = min(asked.past, len(searches) - 1)
         past = searches[chosen]
         freshness = self._settings.current.freshness_seconds(snapshot.summary.scope.site)
-        formula = asked.by.strip() or usual_formula(snapshot, past)
+        formula = self._meant(asked.by, snapshot) if asked.by.strip() else usual_formula(snapshot, past)
         ranked = review(snapshot, past, formula, asked.top or min(past.wanted, 1000) or 10, freshness)
         return listed(snapshot.summary, snapshot) | {
             "age": _age(snapshot.summary.newest),
@@ -125,6 +129,13 @@ class _Reader:
             for request in sent
         ]
         return {"requests": requests, "is_cut": len(sent) == _MOST_REQUESTS}
+
+    def _meant(self, text: str, snapshot: Snapshot) -> str:
+        """A ranking may be named, as long as its site still has a profile."""
+        site = self._sites().get(snapshot.summary.scope.site)
+        if site is None:
+            return text.strip()
+        return formula_for(text, site, self._settings.current, catalog_of(snapshot).fields).text
 
 
 def _table(ranked: Review, most: int) -> dict[str, object]:
