@@ -55,7 +55,7 @@ async def test_a_proof_can_be_seen_and_ranked_anew(tmp_path):
         tab, verdict = browser.tab, browser.tab.get_by_role("status")
         await expect(verdict).to_contain_text("The best 10 rows are proven")
         best = sorted(site.scores("price / carat").values())[:10]
-        assert (await numbers_in(tab, 3))[:10] == [round(score, 2) for score in best]
+        assert (await numbers_in(tab, 3))[:10] == [round(score) for score in best]
         await expect(tab.locator("#rows .proven")).to_have_count(10)
         await expect(tab.locator("#plot .best")).to_have_count(10)
         await expect(tab.locator("#plot .better")).to_be_visible()

@@ -35,7 +35,7 @@ class Preview:
         else:
             latest = next((summary.scope for summary in store.scopes(site.name)), None)
             self._history = store.history(latest) if latest else History()
-            fields = _with_units(site.fields, latest and store.notes([latest])[latest].catalog)
+            fields = _with_units(site.fields, store.notes([latest])[latest].catalog if latest else None)
             self.catalog = Catalog(fields, page_size=1, locale=site.profile.locale)
 
     def best(self, formula: Formula, count: int) -> list[Ranked]:
