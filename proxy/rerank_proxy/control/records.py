@@ -71,6 +71,7 @@ async def view_record(engine: Engine, view: View | None) -> dict[str, Any] | Non
     view.note_seen()
     site, fields = engine.sites()[view.request.profile.name], view.request.catalog.fields
     offered = await offered_rankings(engine, site, await preview_of(engine, site, view))
+    await engine.work(view.shown_rows)
     status, hidden = view.status(), engine.settings.current.site(site.name).hidden
     formula, named = parsed(status.formula, fields), site.rankings | offered
     chosen = formula and name_of(formula, named, fields)

@@ -126,14 +126,10 @@ class Engine:
 
     async def respond_afresh(self, view: View, head: Response, waited: float = 0) -> Response | None:
         """For an answer of which only the headers can be had. Asking again is a request like any other."""
-        began, allowance = time.monotonic(), Allowance(left=0)
-        name, sender = view.site.name, view.load.sender
-        if sender == "user" and not view.load.is_prefetch:
-            allowance.left = _REQUESTS_FOR_A_COPY
-        elif sender == "other site":
-            shared = self._other_sites.at(name, self._services.limits(view.request.profile).budget)
-            allowance.left = min(1, shared.left)
-            shared.left -= allowance.left
+        began, name, allowance = time.monotonic(), view.site.name, Allowance(_REQUESTS_FOR_A_COPY)
+        if others := view.budget_of_others():
+            allowance.left = min(1, others.left)
+            others.left -= allowance.left
         try:
             response = await fetch_again(self._services, view.request, head, allowance)
         except SiteError as error:

@@ -101,7 +101,7 @@ class Responder:
         return results, page
 
     async def _without_our_filter(self, view: View) -> tuple[Response, Results]:
-        is_users = view.load.sender == "user" and not view.load.is_prefetch
+        is_users = view.budget_of_others() is None
         self._sessions.stop(view.request)
         async with asyncio.timeout(view.wait + _GRACE_SECONDS):
             return await ask_again(

@@ -92,10 +92,15 @@ class Store:
         """Why history is not being saved, for as long as it is not."""
         return self._disk.trouble
 
-    def history(self, scope: Scope) -> History:
-        """A scope's history, up to date. It is the same object for as long as anyone holds it."""
+    def history(self, scope: Scope, *, refresh: bool = True) -> History:
+        """A scope's history, up to date. It is the same object for as long as anyone holds it.
+
+        Without `refresh`, one that is in memory is given as it was last read.
+        """
         with self._threads:
             history = self._memory.find(scope) or History()
+            if not refresh and history in self._memory.loaded_at:
+                return history
             with self._disk.tolerating():
                 self._disk.read(lambda tables: self._refresh(tables, scope, history))
             _take_verdicts(history, self._unsaved_verdicts.get(codec.verdicts_key(scope), {}))
@@ -103,16 +108,17 @@ class Store:
             return history
 
     @contextlib.contextmanager
-    def editing(self, scope: Scope) -> Iterator[History]:
+    def editing(self, scope: Scope, *, may_wait: bool = False) -> Iterator[History]:
         """Change a history while no one else can. All the changes are saved, or none.
 
-        Notes that are made inside share the one write.
+        Notes that are made inside share the one write. With `may_wait`, changes that take nothing back are
+        left for the scope's next edit to save.
         """
         with self._threads, contextlib.ExitStack() as stack:
             with self._disk.tolerating():
                 stack.enter_context(self._file.locked())
             history = self.history(scope)
-            outer, self._waiting_notes = self._waiting_notes, []
+            outer, self._waiting_notes, retractions = self._waiting_notes, [], history.retractions
             try:
                 yield history
             except BaseException:
@@ -121,8 +127,9 @@ class Store:
                 raise
             finally:
                 waiting, self._waiting_notes = self._waiting_notes, outer
-            with self._disk.tolerating():
-                self._save(scope, history, waiting)
+            if not may_wait or waiting or history.retractions != retractions:
+                with self._disk.tolerating():
+                    self._save(scope, history, waiting)
             self._memory.keep(scope, history)
 
     def markup(self, scope: Scope, ids: Iterable[str]) -> dict[str, bytes]:

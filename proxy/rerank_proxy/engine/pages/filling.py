@@ -6,18 +6,17 @@ import time
 
 from rerank_core import Row
 from rerank_proxy.engine.http.exchange import ask
-from rerank_proxy.engine.pages.order.pinning import PinnedPage, Placed, cost
+from rerank_proxy.engine.pages.order.pinning import PinnedPage, cost
 from rerank_proxy.engine.pages.order.stock import Stock
 from rerank_proxy.engine.pages.parts import Part
 from rerank_proxy.engine.pages.session import Session
-from rerank_proxy.engine.pages.status import ShownRow
+from rerank_proxy.engine.pages.shown import Shown
 from rerank_proxy.engine.pages.view import View
 from rerank_proxy.engine.ranking.run import Progress, Run
 from rerank_proxy.errors import SiteError
 from rerank_proxy.fetch import BUDGET_SPENT, Allowance
 from rerank_proxy.figures import Figures
 from rerank_proxy.sites import SearchRequest
-from rerank_proxy.sites.rewriting.markup import picture_of
 
 
 class Filling:
@@ -64,7 +63,9 @@ class Filling:
             may_change = not (self._view.load.is_prefetch and part.page in order.pinned)
             if self._room.is_last and may_change:
                 order.pinned = {number: each for number, each in order.pinned.items() if number <= part.page}
-            part.pinned, part.rows = await self._services.work(self._draft, stale)
+            part.pinned = await self._services.work(self._draft, stale)
+            figures = Figures(self._view.request.catalog, part.run.formula)
+            part.shown = Shown(part.rows, figures, self._view.load.page_url)
             part.is_waiting = False
             if part.pinned and may_change:
                 order.pinned[part.page] = part.pinned
@@ -119,7 +120,7 @@ class Filling:
 
     # The rest runs in the worker thread.
 
-    def _draft(self, stale: list[Row]) -> tuple[PinnedPage | None, list[ShownRow]]:
+    def _draft(self, stale: list[Row]) -> PinnedPage | None:
         session, part, room = self._session, self._part, self._room
         order, page, progress = part.order, part.page, part.run.progress
         elsewhere, skipped, old = order.elsewhere(page), order.skipped(page), order.pinned.get(page)
@@ -147,32 +148,12 @@ class Filling:
         is_too_deep = page > session.deepest + 1 and progress.ranking.proven < order.offset(page)
         is_short = skipped > 0 and len(rows) < min(room.slots, self._matches_on_page())
         if not old and (is_short or (is_too_deep and not progress.ranking.exact)):
-            return None, []
+            return None
         in_place = room.paid - without
-        return PinnedPage(rows, in_place, self._view.load.is_prefetch), self._shown(rows)
+        return PinnedPage(rows, in_place, self._view.load.is_prefetch)
 
     def _stock(self, progress: Progress, request: SearchRequest) -> Stock:
         return Stock(self._services.store, request, self._part.run.formula, progress, self._session.kept)
 
     def _matches_on_page(self) -> int:
         return sum(self._view.request.query.box.holds(row.values) for row in self._room.own_rows)
-
-    def _shown(self, rows: list[Placed]) -> list[ShownRow]:
-        address, figures = (
-            self._view.load.page_url,
-            Figures(self._view.request.catalog, self._part.run.formula),
-        )
-        return [
-            ShownRow(
-                row.id,
-                row.title,
-                row.link,
-                score,
-                figures.values(row),
-                picture_of(row.markup, address),
-                figures.figure(row, score),
-                figures.facts(row),
-                ruled_out,
-            )
-            for row, score, ruled_out, _ in rows
-        ]

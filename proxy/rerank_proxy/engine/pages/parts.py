@@ -1,14 +1,15 @@
 """A tab shows a page, and then whatever "load more" adds to it. Each is a part; one status covers all."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import msgspec
 
 from rerank_proxy.engine.pages.budgets import BackgroundRun
-from rerank_proxy.engine.pages.order.pinning import PinnedOrder, PinnedPage, Standing
+from rerank_proxy.engine.pages.order.pinning import PinnedOrder, PinnedPage, Placed, Standing
 from rerank_proxy.engine.pages.order.room import Room
-from rerank_proxy.engine.pages.status import ShownRow, State, ViewStatus
+from rerank_proxy.engine.pages.shown import Shown
+from rerank_proxy.engine.pages.status import State, ViewStatus
 from rerank_proxy.engine.ranking.run import Progress, Run
 from rerank_proxy.fetch import BUDGET_SPENT, Pause
 
@@ -26,7 +27,7 @@ class Part:
     """None if too little is known to fill it."""
     is_waiting: bool = True
     """For the search, before it is filled."""
-    rows: list[ShownRow] = field(default_factory=list)
+    shown: Shown | None = None
     moved: bool = False
     """Its rows were written into the site's answer."""
     background: BackgroundRun | None = None
@@ -36,11 +37,16 @@ class Part:
     offers_better: bool = True
     """False once accepting better rows has failed to bring them."""
 
+    @property
+    def rows(self) -> list[Placed]:
+        return self.pinned.rows if self.pinned else []
+
     def better_rows(self, progress: Progress) -> set[str]:
         return Standing(self.order, self.page, [self.pinned], progress).better_rows if self.pinned else set()
 
 
 def ranked_status(plain: ViewStatus, parts: Sequence[Part], pause: Pause | None) -> ViewStatus:
+    """Without the rows."""
     first, last = parts[0], parts[-1]
     # The last part wants the most rows, so its run can judge them all.
     progress, pages = last.run.progress, [part.pinned for part in parts if part.pinned]
@@ -68,7 +74,6 @@ def ranked_status(plain: ViewStatus, parts: Sequence[Part], pause: Pause | None)
         late_rows=standing.late_rows if standing else 0,
         can_continue=state == "partial" and progress.wants_more,
         doubts=progress.doubts,
-        rows=rows,
         offset=offset,
         parts=[len(part.rows) for part in parts if part.pinned],
         moved=first.moved,

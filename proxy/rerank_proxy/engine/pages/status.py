@@ -72,7 +72,7 @@ class ViewStatus(msgspec.Struct, frozen=True, kw_only=True):
         word = "exact" if self.state == "exact" and self.moved else "partial"
         return f"{word}; proven={self.proven if self.moved else 0}; requests={self.requests}"
 
-    def notice(self, ranking: str, why_not: str) -> str:
+    def notice(self, ranking: str, why_not: str, *, has_dimmed: bool = False) -> str:
         """`ranking` is the formula in words. `why_not` is for a page whose rows were not moved."""
         advice = " Reload for the finished order." if self.better_rows or self.state == "searching" else ""
         if not self.moved:
@@ -90,7 +90,7 @@ class ViewStatus(msgspec.Struct, frozen=True, kw_only=True):
         if self.scoreless:
             products, come = ("product", "comes") if self.scoreless == 1 else ("products", "come")
             sentences.append(f"{self.scoreless:,} {products} could not be ranked, and {come} last.")
-        if any(row.ruled_out for row in self.rows):
+        if has_dimmed:
             sentences.append("Those that you have ruled out come last, dimmed.")
         sentences += [f"Note that {doubt}." for doubt in self.doubts if doubt not in (self.reason or "")]
         return " ".join(sentences)

@@ -5,11 +5,13 @@ import secrets
 import time
 from dataclasses import dataclass, field
 
+import msgspec
+
 from rerank_proxy.engine.http.page_load import PageLoad
 from rerank_proxy.engine.pages.budgets import Budget, OtherSitesBudgets
 from rerank_proxy.engine.pages.parts import Part, ranked_status
 from rerank_proxy.engine.pages.session import Accepted, Session
-from rerank_proxy.engine.pages.status import State, ViewStatus
+from rerank_proxy.engine.pages.status import ShownRow, State, ViewStatus
 from rerank_proxy.engine.ranking.run import Run
 from rerank_proxy.engine.services import Services
 from rerank_proxy.rankings import conditions_of, named_rankings, title_of
@@ -52,10 +54,14 @@ class View:
     is_left: bool = False
 
     def status(self) -> ViewStatus:
-        return self._status(self.parts)
+        return msgspec.structs.replace(self._status(self.parts), rows=self.shown_rows())
+
+    def shown_rows(self) -> list[ShownRow]:
+        """They are worked out at the first call, which is therefore best made off the event loop."""
+        return [row for part in tuple(self.parts) if part.shown for row in part.shown.rows]
 
     def own_status(self) -> ViewStatus:
-        """Of this one answer, whatever else its tab shows."""
+        """Of this one answer, whatever else its tab shows, and without its rows."""
         return self._status([self.part] if self.part else [])
 
     def _status(self, parts: list[Part]) -> ViewStatus:
@@ -85,17 +91,28 @@ class View:
             title, conditions = title_of(formula, named, fields), conditions_of(formula)
             words = ", ".join(filter(None, (title, conditions))) if title else f"lowest {formula.text} first"
         status = self.own_status()
-        return Notice(status.notice(words, self.reason or status.reason or ""), self.id)
+        why_not = self.reason or status.reason or ""
+        has_dimmed = self.part is not None and any(placed.ruled_out for placed in self.part.rows)
+        return Notice(status.notice(words, why_not, has_dimmed=has_dimmed), self.id)
 
     def budget(self, page: int) -> Budget:
         """What may be spent on one of its search's pages. Whoever sent for it pays."""
+        if not self.session:
+            return Budget(0)
+        profile = self.request.profile
+        lasts = self.services.settings.current.freshness_seconds(profile.name)
+        return self.budget_of_others() or self.session.budget(
+            page, self.services.limits(profile).budget, lasts
+        )
+
+    def budget_of_others(self) -> Budget | None:
+        """What may be spent on it, unless the user sent for it: then None."""
         profile, load = self.request.profile, self.load
-        size = self.services.limits(profile).budget
-        if not self.session or load.sender == "embedding" or (load.is_prefetch and not self.is_seen):
+        if load.sender == "embedding" or (load.is_prefetch and not self.is_seen):
             return Budget(0)
         if load.sender == "other site":
-            return self.other_sites.at(profile.name, size)
-        return self.session.budget(page, size, self.services.settings.current.freshness_seconds(profile.name))
+            return self.other_sites.at(profile.name, self.services.limits(profile).budget)
+        return None
 
     def search(self, part: Part, budget: Budget) -> None:
         """Have the session search for a part's rows, and follow whichever run does it."""

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from rerank_core import Formula, Page, Query, Ranking, Row, Scope, Search
+from rerank_core import Formula, History, Page, Query, Ranking, Row, Scope, Search
 from rerank_core.planner import Outlook
 from rerank_core.search import AlgorithmMaker
 from rerank_proxy.engine.http.exchange import ask
@@ -90,13 +90,14 @@ class Run:
         """Take in the answer to the user's own request. Returns its query, with the page number if known.
 
         `after` is the scope of the page that issued the cursor. A new cookie may have changed it since.
+        The user's page does not wait for the disk: it is saved before the site is asked, or else on `close`.
         """
         query = self.request.query
         if query.page is None and after is not None:
             query = await self._services.work(
                 lambda: self._services.store.history(after).with_page_number(query)
             )
-        return await self._services.work(self._absorb, query, page, sent_by_us)
+        return await self._services.work(self._absorb, query, page, sent_by_us, not sent_by_us)
 
     async def look(self, *, with_stale: bool = False) -> None:
         """Bring the progress up to date from history alone."""
@@ -139,13 +140,14 @@ class Run:
 
     # The rest runs in the worker thread.
 
-    def _search(self, formula: Formula) -> Search:
+    def _search(self, formula: Formula, history: History | None = None) -> Search:
+        """`history` spares it a look at the disk."""
         if formula not in self._searches:
             self._searches[formula] = Search(
                 self.request.catalog,
                 formula,
                 self.request.query.box,
-                history=self._services.store.history(self.request.scope),
+                history=history or self._services.store.history(self.request.scope),
                 algorithm=self._algorithm if formula is self.formula else None,
                 freshness=self._freshness,
                 started=self._started,
@@ -163,17 +165,18 @@ class Run:
             self._searches.clear()
         self._absorb(query, results.page, True)
 
-    def _absorb(self, query: Query, page: Page, sent_by_us: bool) -> Query:
+    def _absorb(self, query: Query, page: Page, sent_by_us: bool, may_wait: bool = False) -> Query:
         store, scope = self._services.store, self.request.scope
-        with store.editing(scope) as history:
-            self._search(self.formula).feed(query, page)
+        with store.editing(scope, may_wait=may_wait) as history:
+            self._search(self.formula, history).feed(query, page)
             if sent_by_us:
                 store.note_request(scope, query, f"{len(page.rows)} rows")
             return history.with_page_number(query)
 
     def _plan(self, at_most: int, with_stale: bool = False) -> list[Query]:
         if at_most:  # another process may have learnt what we are about to ask
-            self._services.store.history(self.request.scope)
+            with self._services.store.editing(self.request.scope):  # and it may need what we have not saved
+                pass
         wanted, search = self.wanted, self._search(self.formula)
         ranking, matches = search.ranking(wanted, with_stale=with_stale), search.knowledge.matches
         needs_unranked = ranking.exact and self._with_unranked and len(matches) < wanted
@@ -204,14 +207,15 @@ class Run:
         return queries
 
     def _close(self, formula: str | None) -> None:
+        store, request, exact = self._services.store, self.request, self.progress.ranking.exact
+        with store.editing(request.scope):  # one write for the note and for whatever has waited
+            store.note_search(
+                request.scope,
+                request.catalog,
+                request.query,
+                formula,
+                self.allowance.sent,
+                wanted=self.wanted,
+                exact=exact,
+            )
         self._searches.clear()
-        request, exact = self.request, self.progress.ranking.exact
-        self._services.store.note_search(
-            request.scope,
-            request.catalog,
-            request.query,
-            formula,
-            self.allowance.sent,
-            wanted=self.wanted,
-            exact=exact,
-        )

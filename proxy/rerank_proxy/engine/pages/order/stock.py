@@ -40,7 +40,7 @@ class Stock:
         """`kept` is the session's, and is added to."""
         self._store, self._request, self._formula = store, request, formula
         self._progress, self._kept = progress, kept
-        self._stored = store.history(request.scope).rows
+        self._stored = store.history(request.scope, refresh=False).rows
         ranking = progress.ranking
         self._proven_below = ranking.rows[ranking.proven - 1].score if ranking.proven else -inf
         if progress.is_exhausted:
