@@ -188,6 +188,7 @@ class Results:
             or len({row.id for row in rows}) < len(rows)
             or self._signs.has(spec.incomplete)
             or self._document.reports_errors
+            or bool(self._document.left_open)
             or (self._signs.says_empty and bool(total) and any(kind == "unclear" for _, kind in self.entries))
         )
         return Page(

@@ -10,7 +10,7 @@ from rerank_proxy.sites.rewriting.keys import Keys
 from rerank_proxy.sites.rewriting.moving import Moving, OwnPage
 from rerank_proxy.sites.rewriting.notice import Notice, dim
 from rerank_proxy.sites.rewriting.page_data.page import PageData
-from rerank_proxy.sites.rewriting.rows import REDRAWN, Changes, Immovable, Move, deal
+from rerank_proxy.sites.rewriting.rows import LEFT_OPEN, REDRAWN, Changes, Immovable, Move, deal
 from rerank_proxy.sites.rewriting.swap import Scripts
 
 
@@ -63,6 +63,8 @@ class Rewriter:
             if source and scripts and (source.position != to or row.id in dimmed):
                 source = None
             moves.append(Move(source or self._packer.unpack(row.markup), row.id, row.link, to, bool(source)))
+        if self._document.left_open or not all(move.source.html or move.source.json for move in moves):
+            raise Immovable(LEFT_OPEN)
         changes = Moving(self._page, slots, moves, scripts).changes()
         marked = [
             source._replace(html=dim(source.html)) if row.id in dimmed else source

@@ -8,6 +8,7 @@ from selectolax.lexbor import LexborNode
 from rerank_proxy.sites.errors import Unrecognised
 
 REDRAWN = "The page's script draws the rows itself, and would undo another order."
+LEFT_OPEN = "A result's markup leaves an element open, so it cannot be told from what follows it."
 
 
 class Immovable(Unrecognised):
@@ -15,7 +16,7 @@ class Immovable(Unrecognised):
 
 
 class Source(NamedTuple):
-    """A row as the site wrote it: in HTML, in JSON, or in both."""
+    """A row as the site wrote it: in HTML, in JSON, or in both. In neither, if its end cannot be told."""
 
     html: str = ""
     json: str = ""

@@ -1,7 +1,7 @@
 """What every kind of answer offers: matches for selectors, its rows' sources, and a way to swap them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from selectolax.lexbor import LexborNode
@@ -46,6 +46,11 @@ class Document(ABC):
     @abstractmethod
     def write(self, slots: Sequence[int], changes: Changes | None, notice: Notice | None) -> str:
         """The answer with other rows in the places of some. With None, every row stays."""
+
+    @property
+    def left_open(self) -> Collection[int]:
+        """The positions of rows whose markup has taken in what follows them, other rows perhaps."""
+        return ()
 
     @property
     def base(self) -> str:

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -14,8 +14,10 @@ from rerank_proxy.sites.answers.parsing.trial import parse_html
 from rerank_proxy.sites.answers.parsing.visible_text import matched_text, matched_texts
 from rerank_proxy.sites.rewriting.keys import Keys
 from rerank_proxy.sites.rewriting.notice import Notice
-from rerank_proxy.sites.rewriting.rows import Changes, Holder, Immovable, Source, deal
+from rerank_proxy.sites.rewriting.rows import LEFT_OPEN, Changes, Holder, Immovable, Source, deal
+from rerank_proxy.sites.rewriting.splicing.cuts import Cuts
 from rerank_proxy.sites.rewriting.splicing.edits import Edit, edited
+from rerank_proxy.sites.rewriting.splicing.left_open import rows_left_open
 from rerank_proxy.sites.rewriting.surroundings import Surroundings, ancestors
 
 _WHOLE_PAGE = re.compile(r"<(?:!doctype|html|head|body|title)[\s>]", re.IGNORECASE)
@@ -33,6 +35,7 @@ class HtmlDocument(Document):
         if not _WHOLE_PAGE.search(text, 0, 20_000):
             self._wrapper = "tbody" if text.lstrip()[:3].lower() == "<tr" else "body"
         self.tree = self._parse()
+        self._cuts = Cuts(text, self.tree)
         self.nodes, self._list = _outermost(self.tree.css(rows) if rows else [])
         self._positions = {row.mem_id: position for position, row in enumerate(self.nodes)}
         self._unstruck = set(self._positions)
@@ -79,7 +82,14 @@ class HtmlDocument(Document):
 
     def sources(self, ids: Sequence[str]) -> list[Source]:
         rows = zip(self._row_html, ids, self.around.forms_of(self._row_html), strict=True)
-        return [Source(html=_with_id(html, id), forms=forms) for html, id, forms in rows]
+        return [
+            Source() if position in self.left_open else Source(html=_with_id(html, id), forms=forms)
+            for position, (html, id, forms) in enumerate(rows)
+        ]
+
+    @functools.cached_property
+    def left_open(self) -> Collection[int]:
+        return rows_left_open(self._cuts, self.nodes, self._row_html)
 
     def holders(self, keys: Keys, policy: str) -> list[Holder]:
         return self.around.holders(keys, policy)
@@ -95,7 +105,9 @@ class HtmlDocument(Document):
     def write(self, slots: Sequence[int], changes: Changes | None, notice: Notice | None) -> str:
         edits = self._notice_edits(notice.html) if notice else []
         if changes is None:
-            return edited(self._text, self.tree, edits, self._parse, self._wrapper)
+            return edited(self._cuts, edits, self._parse, self._wrapper)
+        if self.left_open:
+            raise Immovable(LEFT_OPEN)
         if changes.rows and not slots:
             raise Immovable("The page has no row whose place the ranked rows could take.")
         for slot, dealt in zip(slots, deal(changes.rows, len(slots)), strict=True):
@@ -110,7 +122,7 @@ class HtmlDocument(Document):
                 )
         if changes.extras and self.tree.body and not self._wrapper:
             edits.append(Edit(self.tree.body, "first inside", changes.extras))
-        html = edited(self._text, self.tree, edits, self._parse, self._wrapper)
+        html = edited(self._cuts, edits, self._parse, self._wrapper)
         return html + changes.extras if self._wrapper else html
 
     def _notice_edits(self, html: str) -> list[Edit]:

@@ -1,11 +1,10 @@
 """A page with some of its parts replaced.
 
 Writing a parsed page out again can change it: a form that wraps a table's rows loses its fields, say. So
-the parts are cut from the site's own text. A parser tells no positions, but the nth <li> in the tree is the
-nth in the text. Where sloppy markup makes that count doubtful, the mended tree is written out instead.
+the parts are cut from the site's own text. Where sloppy markup makes that doubtful, the mended tree is
+written out instead.
 """
 
-import bisect
 import re
 import secrets
 from collections.abc import Callable, Sequence
@@ -14,7 +13,7 @@ from typing import Literal, NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from rerank_proxy.sites.rewriting.splicing.outline import Outline
+from rerank_proxy.sites.rewriting.splicing.cuts import Cuts, Doubtful
 from rerank_proxy.sites.rewriting.surroundings import ancestors
 
 _OPENING_TAG = re.compile(r"""(?:[^>=]++|=\s*+(?:"[^"]*+"|'[^']*+')?+)*+>""")
@@ -33,69 +32,24 @@ class Edit(NamedTuple):
 
 
 def edited(
-    text: str,
-    tree: LexborHTMLParser,
+    cuts: Cuts,
     edits: Sequence[Edit],
     parse: Callable[[], LexborHTMLParser],
     wrapper: str | None,
 ) -> str:
-    """`parse` makes another tree like `tree`. `wrapper` is the element that it puts around a fragment."""
+    """`parse` makes another tree of the page. `wrapper` is the element that it puts around a fragment."""
     try:
-        return _edit_text(text, tree, edits)
-    except _Doubtful:
-        return _edit_tree(text, tree, parse(), edits, wrapper)
+        return _edit_text(cuts, edits)
+    except Doubtful:
+        return _edit_tree(cuts.text, cuts.tree, parse(), edits, wrapper)
 
 
-class _Doubtful(Exception):
-    pass
-
-
-class _Tags:
-    """Where the elements of one kind open and close in the text."""
-
-    def __init__(self, outline: Outline, tree: LexborHTMLParser, tag: str) -> None:
-        self._openings, self._closings = outline.tags(tag), outline.tags(f"/{tag}")
-        self._nodes = tree.tags(tag)
-        self._indexes = {node.mem_id: index for index, node in enumerate(self._nodes)}
-        if len(self._indexes) != len(self._openings):
-            raise _Doubtful
-
-    def start(self, node: LexborNode) -> int:
-        return self._openings[self._indexes[node.mem_id]]
-
-    def closing(self, node: LexborNode) -> int:
-        """The start of the first closing tag by which as many have closed as have opened."""
-        index, openings, closings = self._indexes[node.mem_id], self._openings, self._closings
-        for closing in range(bisect.bisect(closings, openings[index]), len(closings)):
-            index += 1
-            if index == len(openings) or closings[closing] < openings[index]:
-                if self._has_spare_closing(node, closing, index):
-                    break
-                return closings[closing]
-        raise _Doubtful
-
-    def _has_spare_closing(self, node: LexborNode, closing: int, following: int) -> bool:
-        """More close before the next one opens than the tree allows, so one is none: title="</li>", say."""
-        is_last = following == len(self._openings)
-        end = len(self._closings) if is_last else bisect.bisect(self._closings, self._openings[following])
-        if end - closing == 1:
-            return False
-        return end - closing > _depth(node) - (0 if is_last else _depth(self._nodes[following]) - 1)
-
-
-def _depth(node: LexborNode) -> int:
-    """How many elements of its kind are open inside it, itself included."""
-    return 1 + sum(above.tag == node.tag for above in ancestors(node))
-
-
-def _edit_text(text: str, tree: LexborHTMLParser, edits: Sequence[Edit]) -> str:
-    outline = Outline(text)
-    tags = {tag: _Tags(outline, tree, tag or "") for tag in {edit.node.tag for edit in edits}}
-    spans = [_span(text, edit, tags[edit.node.tag]) for edit in edits]
+def _edit_text(cuts: Cuts, edits: Sequence[Edit]) -> str:
+    text, spans = cuts.text, [_span(cuts, edit) for edit in edits]
     pieces, done = [], 0
     for (start, end), edit in sorted(zip(spans, edits, strict=True), key=lambda both: both[0]):
         if start < done:
-            raise _Doubtful
+            raise Doubtful
         pieces += [text[done:start], _written(edit)]
         done = end
     return "".join([*pieces, text[done:]])
@@ -105,26 +59,25 @@ def _written(edit: Edit) -> str:
     return escape(edit.text) if edit.where == "attribute" else edit.text
 
 
-def _span(text: str, edit: Edit, tags: _Tags) -> tuple[int, int]:
-    start = tags.start(edit.node)
+def _span(cuts: Cuts, edit: Edit) -> tuple[int, int]:
+    text, start = cuts.text, cuts.start(edit.node)
     if edit.where == "before":
         return start, start
     opening = _OPENING_TAG.match(text, start)
     if not opening:
-        raise _Doubtful
+        raise Doubtful
     if edit.where == "first inside":
         return opening.end(), opening.end()
     if edit.where == "attribute":
         for found in _ATTRIBUTE.finditer(text, start, opening.end()):
             if found[1].lower() == edit.attribute:
                 return found.start(2) + 1, found.end(2) - 1
-        raise _Doubtful
-    closing = tags.closing(edit.node)
+        raise Doubtful
     if edit.where == "all inside":
-        return opening.end(), closing
-    end = text.find(">", closing) + 1
-    if not end or not _is_just(edit, text[start:end]):
-        raise _Doubtful
+        return opening.end(), cuts.closing(edit.node)
+    start, end = cuts.whole(edit.node)
+    if not _is_just(edit, text[start:end]):
+        raise Doubtful
     return start, end
 
 

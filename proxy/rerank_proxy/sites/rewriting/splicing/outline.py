@@ -25,6 +25,8 @@ class Outline:
         heads = np.ndarray(len(text), "<u8", self._letters, offset=1, strides=1)[self._brackets]
         self._heads = _LOWER[heads.view(np.uint8)].view("<u8")
         """The letters after each bracket as one number, so that one comparison finds a name."""
+        self.unended = ""
+        """The name of an element such as <iframe> that is never closed, and hides the rest of the page."""
         self._hide_opaque()
 
     def tags(self, name: str) -> list[int]:
@@ -55,7 +57,8 @@ class Outline:
                 done = closings[name][later] if later < len(closings[name]) else -1
             else:
                 done = self._text.find("-->", start + 2)
-            done = len(self._text) if done < 0 else done
+            if done < 0:
+                done, self.unended = len(self._text), name
             first, last = self._brackets.searchsorted([start + 1, done])
             is_tag[first:last] = False
         self._brackets, self._heads = self._brackets[is_tag], self._heads[is_tag]
