@@ -80,10 +80,15 @@ class Search:
         started = clock() if started is None else started
         self._trust = Trust(history or History(), catalog, own, started, freshness)
         self._recorder = Recorder(self._trust, frozenset((*formula.fields, *own)))
-        self._knowledge = Knowledge(self._recorder, formula, own)
+        self._formula = formula
         self._make_algorithm = algorithm or Planner
         self._asked: Counter[Query] = Counter()
         self._tested: Counter[Query] = Counter()
+
+    @cached_property
+    def _knowledge(self) -> Knowledge:
+        # Made on first use, since an answer is usually fed before that.
+        return Knowledge(self._recorder, self._formula, self._trust.own)
 
     @property
     def knowledge(self) -> Knowledge:

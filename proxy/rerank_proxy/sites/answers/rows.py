@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 from urllib.parse import urljoin
 
@@ -133,7 +133,7 @@ def _absolute(link: str, base: str) -> str:
     return link if link.startswith(("https://", "http://")) else urljoin(base, link)
 
 
-def first_text(found: Sequence[Any]) -> str:
+def first_text(found: Iterable[Any]) -> str:
     return next((text for text in map(plain, found) if text), "")
 
 

@@ -4,7 +4,9 @@ No profile names these texts. They are found by their units. Most rows have none
 """
 
 import functools
+import itertools
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from math import isclose
 from typing import Any, NamedTuple
@@ -101,9 +103,8 @@ def _size_at(price: float, unit_prices: Sequence[_UnitPrice], stated: float | No
 
 def _in_markup(row: LexborNode, title: str, locale: str) -> _Shown:
     shown = _Shown([], [])
-    wanted = {text for text in {*row.text(separator=JOINT).split(JOINT)} if _is_of_interest(text, title)}
-    for node in row.traverse(include_text=True) if wanted else ():
-        if not node.is_text_node or node.text_content not in wanted or not (holder := node.parent):
+    for node in _texts_of_interest(row, title):
+        if not (holder := node.parent):
             continue
         around = list(_up_from(holder, row))
         if any(each.tag in _CHOICES for each in around) or is_struck_within(holder, {row.mem_id}):
@@ -114,6 +115,14 @@ def _in_markup(row: LexborNode, title: str, locale: str) -> _Shown:
         elif is_only_size(text := _with_label(holder, own), locale):
             shown.size_texts.append(text)
     return shown
+
+
+def _texts_of_interest(row: LexborNode, title: str) -> Iterator[LexborNode]:
+    """The row's text as a whole says how many there are, so the slow walk can stop at the last."""
+    counts = Counter(row.text(separator=JOINT).split(JOINT))
+    wanted = {text: count for text, count in counts.items() if _is_of_interest(text, title)}
+    nodes = (node for node in row.traverse(include_text=True) if node.text_content in wanted)
+    return itertools.islice(nodes, sum(wanted.values()))
 
 
 def _nearest_unit_prices(own: str, around: Sequence[LexborNode], locale: str) -> list[_UnitPrice]:

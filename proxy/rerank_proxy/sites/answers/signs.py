@@ -1,7 +1,7 @@
 """What an answer says of its list as a whole: the total, and signs such as "no matches" or a next page."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from rerank_proxy.messages import Headers, header
@@ -16,6 +16,7 @@ class Signs:
     def __init__(self, document: Document, headers: Headers, profile: Profile) -> None:
         self._document, self._headers = document, headers
         self._spec, self._locale = profile.results, profile.locale
+        self._seen: dict[tuple[str, ...], bool] = {}
 
     @functools.cached_property
     def total(self) -> tuple[int | None, bool]:
@@ -30,24 +31,27 @@ class Signs:
                         return count
         return None, False
 
-    @functools.cached_property
+    @property
     def says_empty(self) -> bool:
         return self.has(self._spec.empty)
 
     def has(self, selectors: Texts) -> bool:
-        return is_true(self.find(selectors))
+        if (key := tuple(listed(selectors))) not in self._seen:
+            self._seen[key] = is_true(self.find(selectors))
+        return self._seen[key]
 
-    def find(self, selectors: Texts) -> list[Any]:
-        parsed = map(parse_selector, listed(selectors))
-        return [found for selector in parsed for found in selector.refine(self._find_whole(selector))]
+    def find(self, selectors: Texts) -> Iterator[Any]:
+        for selector in map(parse_selector, listed(selectors)):
+            for whole in self._find_whole(selector):
+                yield from selector.refine([whole])
 
-    def _find_whole(self, selector: Selector) -> list[Any]:
+    def _find_whole(self, selector: Selector) -> Iterable[Any]:
         if not selector.header:
-            return self._document.find(selector)
+            return self._document.find_lazily(selector)
         value = header(self._headers, selector.header)
         return [] if value is None else [value]
 
 
-def is_true(found: Sequence[Any]) -> bool:
+def is_true(found: Iterable[Any]) -> bool:
     """An element counts by being there. JSON may also say no with a zero."""
     return any(item != 0 for item in found)

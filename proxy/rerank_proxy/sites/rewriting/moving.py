@@ -96,9 +96,10 @@ class Moving:
         """The rows, and the hidden elements that the page needs besides."""
         staying = [html for position, html in enumerate(self._own) if position not in self._slots]
         staying += [row.html for row, move in zip(rows, self._moves, strict=True) if move.is_own]
-        taken = around.element_ids.difference(*map(self._ids_in, self._own)).union(
-            *map(self._ids_in, staying)
-        )
+        taken = set[str]().union(*map(self._ids_in, staying))
+        of_own_rows = set[str]().union(*map(self._ids_in, self._own))
+        if any(not of_own_rows.issuperset(self._ids_in(row.html)) for row in rows):
+            taken |= around.element_ids - of_own_rows
         placed, forms = [], ""
         for index, (row, move) in enumerate(zip(rows, self._moves, strict=True)):
             html = row.html

@@ -38,8 +38,10 @@ class Surroundings:
     def tokens(self) -> dict[str, str]:
         """The hidden fields, meta tags and nonce, where a name has only one value."""
         values = defaultdict(set)
-        for node in self._outside("meta[name], input[type=hidden][name], script[nonce], style[nonce]"):
+        for node in self._unseen:
             attributes = node.attributes
+            if node.tag == "script" and "nonce" not in attributes:
+                continue
             name = "nonce" if "nonce" in attributes else attributes["name"] or ""
             value = attributes.get("nonce") or attributes.get("value") or attributes.get("content")
             if value and "\\" not in value:
@@ -115,10 +117,15 @@ class Surroundings:
         return [each for each in ancestors(self.rows[position]) if others and each.mem_id not in shared]
 
     @functools.cached_property
+    def _unseen(self) -> list[LexborNode]:
+        """The scripts and whatever may hold a token, found in one walk through the tree."""
+        return self._outside("script, meta[name], input[type=hidden][name], style[nonce]")
+
+    @functools.cached_property
     def _scripts(self) -> list[tuple[LexborNode, str, str]]:
         scripts = []
-        for node in self._tree.tags("script"):
-            if (text := node.text()) and self._row_of(node) is None:
+        for node in self._unseen:
+            if node.tag == "script" and (text := node.text()):
                 attributes = node.attributes
                 label = f"{attributes.get('id') or ''} {attributes.get('type') or ''}"
                 scripts.append((node, re.sub(r"\d", "", label), text))

@@ -1,7 +1,7 @@
 """What every kind of answer offers: matches for selectors, its rows' sources, and a way to swap them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from selectolax.lexbor import LexborNode
@@ -26,6 +26,10 @@ class Document(ABC):
     @abstractmethod
     def find(self, selector: Selector) -> list[Any]:
         """The matches in the whole answer."""
+
+    def find_lazily(self, selector: Selector) -> Iterator[Any]:
+        """Like `find`, for a caller that the first match may satisfy."""
+        return iter(self.find(selector))
 
     @abstractmethod
     def column(self, selector: Selector, *, current_only: bool = False) -> list[list[Any]]:

@@ -61,6 +61,12 @@ class HtmlDocument(Document):
         nodes = self.tree.css(selector.path or "html")
         return [value for node in nodes if (value := matched_text(node, selector)) is not None]
 
+    def find_lazily(self, selector: Selector) -> Iterator[Any]:
+        if first := self.tree.css_first(selector.path or "html"):
+            if (value := matched_text(first, selector)) is not None:
+                yield value
+            yield from self.find(selector)[value is not None :]
+
     def column(self, selector: Selector, *, current_only: bool = False) -> list[list[Any]]:
         found: list[list[Any]] = [[] for _ in self.nodes]
         for position, node in self._matches(selector.path):

@@ -4,7 +4,7 @@ import functools
 import re
 import secrets
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from selectolax.lexbor import LexborNode
@@ -128,6 +128,9 @@ class WrappedDocument(HtmlDocument):
 
     def find(self, selector: Selector) -> list[Any]:
         return _matches(json_path(selector.path)(self._root))
+
+    def find_lazily(self, selector: Selector) -> Iterator[Any]:
+        return iter(self.find(selector))
 
     def holders(self, keys: Keys, policy: str) -> list[Holder]:
         return [*super().holders(keys, policy), Holder(_JSON, self._outline)]

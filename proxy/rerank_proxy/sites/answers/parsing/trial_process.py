@@ -23,6 +23,7 @@ READY, SAFE, DEEP, WIDE, SLOW, LARGE = (bytes([letter]) for letter in b"rsdwtm")
 
 _LOOK_EVERY_SECONDS = 0.01
 _STUCK_SECONDS = 3
+_LONG_LIST = 100
 
 
 def memory_for(size: int) -> int:
@@ -48,13 +49,14 @@ class _Trial:
         watcher.join()
         self._stop_if_spent()
         # These cost what a profile's selectors will: a walk up from each element, and along its siblings.
-        for verdict, selector in (
-            (DEEP, ">".join("*" * (MAX_DEPTH + 1))),
-            (WIDE, f":nth-child({MAX_CHILDREN + 1})"),
-        ):
-            if tree.css_first(selector):
-                _stop(verdict)
-            self._stop_if_spent()
+        # One long list cannot cost too much, so there it is enough to count the siblings of its last item.
+        if tree.css_first(">".join("*" * (MAX_DEPTH + 1))):
+            _stop(DEEP)
+        self._stop_if_spent()
+        ends, too_late = tree.css(f":last-child:nth-child(n+{_LONG_LIST})"), f":nth-child(n+{MAX_CHILDREN + 1})"
+        if ends and tree.css_first(too_late if len(ends) > 1 else f":last-child{too_late}"):
+            _stop(WIDE)
+        self._stop_if_spent()
         _say(SAFE)
         faulthandler.cancel_dump_traceback_later()
         tracemalloc.stop()

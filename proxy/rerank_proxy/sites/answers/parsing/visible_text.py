@@ -30,6 +30,7 @@ _UNDISPLAYED = re.compile(r"display: *none|visibility: *hidden", re.IGNORECASE)
 _NOT_ITSELF = re.compile(r"(?<![a-z])(?:has|with|no|not)(?![a-z])|:")
 _SHOWN_WHEN_WIDE = re.compile(r":(?:block|inline|flex|grid|table|not-sr)|\bd-(?:sm|md|lg|x+l)-(?!none)")
 _NUMBER = re.compile(r"\d+(?:(?:[.,']|\s(?=\d{3}(?!\d)))\d+)*")
+_BARE_NUMBER = re.compile(r"[\d.,]*")
 _NO_DIGIT = re.compile(r"\D")
 _LABELS = ("former", "regular", "current", "price", "from", "to", "filler")
 _MOST_PIECES = 100
@@ -222,7 +223,8 @@ def matched_texts(
             continue
         if current_only and selector.is_whole_text:
             text = current_text(node)
-            basis = "" if selector.pattern or selector.parameter else _basis_after(node)
+            may_have_basis = not (selector.pattern or selector.parameter or _BARE_NUMBER.fullmatch(text))
+            basis = _basis_after(node) if may_have_basis else ""
             texts.append(f"{text} {basis}" if basis and has_money(text) else text)
         elif (matched := matched_text(node, selector)) is not None:
             texts.append(matched)

@@ -4,6 +4,7 @@ They are learnt from the page's own rows. One belongs to the slot if its name sa
 fixed interval and the rows from other pages had it at just those places too.
 """
 
+import functools
 import itertools
 import re
 from collections import defaultdict
@@ -14,6 +15,7 @@ from rerank_proxy.sites.rewriting.rows import Source
 from rerank_proxy.sites.rewriting.tags import OPENING, attributes_of, with_attributes
 
 _PLACE_WORDS = frozenset(["first", "last", "odd", "even", "alpha", "omega"])
+_HAS_PLACE_WORD = re.compile("|".join(_PLACE_WORDS), re.IGNORECASE)
 _OTHER_WORDS = frozenset(
     """is in of on the item product card tile cell child row col column line grid list result views
     mobile tablet desktop xs sm md lg xl""".split()  # noqa: SIM905
@@ -32,30 +34,33 @@ class _Mark(NamedTuple):
 
     @property
     def names_place(self) -> bool:
+        if self.attribute != "class" or not _HAS_PLACE_WORD.search(self.value):
+            return False
         words = set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.value).lower()))
         # In "product-card--first", what precedes the dashes names the card and may be anything.
         is_modifier = self.value.rpartition("--")[2] in _PLACE_WORDS
-        is_plain = bool(words & _PLACE_WORDS) and words <= _PLACE_WORDS | _OTHER_WORDS
-        return self.attribute == "class" and (is_modifier or is_plain)
+        return is_modifier or (bool(words & _PLACE_WORDS) and words <= _PLACE_WORDS | _OTHER_WORDS)
 
 
 class SlotStyles:
     def __init__(self, own: Sequence[str], strangers: Sequence[Source]) -> None:
-        self._count = len(own)
+        self._count, self._marks = len(own), functools.cache(_marks)
         places: dict[_Mark, list[int]] = defaultdict(list)
         for position, html in enumerate(own):
-            for mark in _marks(html):
+            for mark in self._marks(html):
                 places[mark].append(position)
-        seen = [(each.position, set(_marks(each.html))) for each in strangers if each.position is not None]
+        seen = [(each.position, set(self._marks(each.html))) for each in strangers if each.position is not None]
         self._places: Mapping[_Mark, list[int]] = {
             mark: at for mark, at in places.items() if mark.names_place or self._is_regular(mark, at, seen)
         }
 
     def restyled(self, html: str, position: int) -> str:
         """A row with the marks of the slot at a position, in place of those that it came with."""
-        has = _marks(html)
+        has = self._marks(html)
         wanted = [mark for mark in has if not (mark in self._places or mark.names_place)]
         wanted += [mark for mark, at in self._places.items() if self._has(at, position)]
+        if wanted == has:
+            return html
         for depth, tag in reversed(list(enumerate(_outer_tags(html)))):
             changes: dict[str, str | None] = {}
             for name in {mark.attribute for mark in set(has) ^ set(wanted) if mark.depth == depth}:
