@@ -163,13 +163,21 @@ class SearchRequest:
         self, query: Query, profile: Profile, response: Response, sent: Request | None = None
     ) -> Context:
         layout, request, terms = self.layout, self.request, self._terms
-        if query is not self.query:
+        if not (is_users := query is self.query):
             request = self.request_for(query)
             terms = layout.form(request).terms()
         request = replace(request, headers=(*(sent or request).headers, *_new_cookies(response)))
         packer = Packer(request, concerned(layout.ours, terms), moves_path=layout.moves_path)
         return Context(
-            profile, self.catalog.fields, layout.readers, query, request.url, self.scope, packer, self._units
+            profile,
+            self.catalog.fields,
+            layout.readers,
+            query,
+            request.url,
+            self.scope,
+            packer,
+            self._units,
+            is_users,
         )
 
     def recognise(self, request: Request) -> "SearchRequest | None":

@@ -27,6 +27,8 @@ class Context(NamedTuple):
     packer: Packer
     readings: Shapes
     """What this search has learnt of each column so far. Reading adds to it."""
+    is_users: bool = False
+    """Whether the answer is to the user's own request, and not to one of ours."""
 
     @property
     def narrowed_scope(self) -> Scope:

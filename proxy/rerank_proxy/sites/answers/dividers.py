@@ -1,11 +1,12 @@
 """Text that stands between two rows, such as "Results matching fewer words", and what follows from it."""
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from selectolax.lexbor import LexborNode
 
+from rerank_proxy.sites.answers.parsing.documents import Document
 from rerank_proxy.sites.values import words
 
 _MOST_DIVIDERS = 3  # with more, the text belongs to the rows or to their groups
@@ -19,8 +20,8 @@ class Divider(NamedTuple):
     says_loose: bool
 
 
-def dividers_among(rows: Sequence[LexborNode]) -> list[Divider]:
-    found = []
+def dividers_in(document: Document) -> list[Divider]:
+    rows, found = document.nodes, []
     for position in range(len(rows)):
         between = list(_before(rows[position], rows[position - 1] if position else None))
         text = " ".join(node.text(separator=" ") for node in between).strip()

@@ -6,18 +6,14 @@ from typing import Literal, NamedTuple
 
 from rerank_core.query import Page, Row, Scope
 from rerank_proxy.messages import Response, header
-from rerank_proxy.sites import jsontext
 from rerank_proxy.sites.answers.context import Context
-from rerank_proxy.sites.answers.dividers import Divider, dividers_among
-from rerank_proxy.sites.answers.parsing.charset import Charset, decode
-from rerank_proxy.sites.answers.parsing.documents import Document
+from rerank_proxy.sites.answers.dividers import Divider, dividers_in
+from rerank_proxy.sites.answers.opening import keep_after, open_answer
 from rerank_proxy.sites.answers.parsing.html_document import HtmlDocument
-from rerank_proxy.sites.answers.parsing.json_document import EmbeddedDocument, JsonDocument, WrappedDocument
 from rerank_proxy.sites.answers.rewriter import Rewriter
 from rerank_proxy.sites.answers.rows import RowReader, first_text
 from rerank_proxy.sites.answers.signs import Signs, is_true
 from rerank_proxy.sites.errors import NotFound, TooComplex, Unrecognised
-from rerank_proxy.sites.format.schema import ResultsSpec
 from rerank_proxy.sites.requests.paging import Paging
 from rerank_proxy.sites.rewriting.notice import Notice
 from rerank_proxy.sites.rewriting.swap import NewRow, Scripts, Swap
@@ -45,12 +41,12 @@ class Results:
         if not (200 <= response.status < 300 or response.status == 404) or response.status == 206:
             raise Unrecognised(f"The site answered with status {response.status}.")
         try:
-            text, self._charset = decode(response)
-            self._document = _open(text, self._spec, self._charset)
+            opened = open_answer(response, self._spec, is_users=context.is_users)
         except Unrecognised:
             if response.status != 404:
                 raise
             raise NotFound(_NOT_FOUND) from None
+        self._document, self._charset = opened.document, opened.charset
         self._signs = Signs(self._document, response.headers, context.profile)
         if response.status == 404 and not self._signs.says_empty:  # some sites send "no matches" so
             raise NotFound(_NOT_FOUND)
@@ -68,6 +64,8 @@ class Results:
         self._slots = [i for i, entry in enumerate(self.entries) if entry.kind == "match" and entry.row.id]
         self.page = self._page()
         self.revision, self.locale = context.revision, context.profile.locale
+        if context.is_users:
+            keep_after(self, opened)
 
     @property
     def slots(self) -> int:
@@ -145,7 +143,7 @@ class Results:
         """Rows after a divider are looser matches if the total leaves them out, or the divider says so."""
         if self._spec.padding:
             return False
-        for divider in dividers_among(self._document.nodes):
+        for divider in self._document.once(dividers_in):
             if kind := self._kind_after(divider):
                 after = self.entries[divider.position :]
                 self.entries[divider.position :] = [
@@ -218,20 +216,6 @@ class Results:
                 f"The page has no rows ({spec.rows}) and no sign that nothing matches. "
                 "It may be a challenge, or the site may have changed."
             )
-
-
-def _open(text: str, spec: ResultsSpec, charset: Charset) -> Document:
-    if spec.format == "html":
-        return HtmlDocument(text, spec.rows)
-    if spec.script:
-        return EmbeddedDocument(text, spec, ascii_only=not charset.is_unicode)
-    try:
-        root = jsontext.load(text)
-    except ValueError as error:
-        raise Unrecognised(f"The answer is not the JSON that the profile expects: {error}.") from error
-    if spec.html:
-        return WrappedDocument(root, spec, ascii_only=not charset.is_unicode)
-    return JsonDocument(root, spec.rows, ascii_only=not charset.is_unicode)
 
 
 def _without_repeats(entries: list[Entry]) -> list[Entry]:

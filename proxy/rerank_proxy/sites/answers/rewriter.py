@@ -10,7 +10,7 @@ from rerank_proxy.sites.rewriting.keys import Keys
 from rerank_proxy.sites.rewriting.moving import Moving, OwnPage
 from rerank_proxy.sites.rewriting.notice import Notice, dim
 from rerank_proxy.sites.rewriting.page_data.page import PageData
-from rerank_proxy.sites.rewriting.rows import LEFT_OPEN, REDRAWN, Changes, Immovable, Move, deal
+from rerank_proxy.sites.rewriting.rows import LEFT_OPEN, REDRAWN, Changes, Immovable, Move, Source, deal
 from rerank_proxy.sites.rewriting.swap import Scripts
 
 
@@ -19,10 +19,7 @@ class Rewriter:
         """`policy` is the answer's Content-Security-Policy header."""
         self._document, self._packer, self._ids = document, context.packer, ids
         self._packer.meet(document.tokens(), document.base)
-        sources = document.sources(ids)
-        keys = Keys(ids, [source.html for source in sources])
-        data = PageData(document.holders(keys, policy), keys)
-        rows = [source._replace(data=data.entries_of(i), position=i) for i, source in enumerate(sources)]
+        rows, keys, data = document.once(_rows_with_data, tuple(ids), policy)
         query = context.query
         rows_before = ((query.page or 1) - 1) * (query.size or context.profile.search.page_size)
         self._page = OwnPage(context.url, rows, rows_before, keys, data, document.around, policy)
@@ -74,3 +71,16 @@ class Rewriter:
 
     def annotate(self, slots: Sequence[int], notice: Notice) -> str:
         return self._document.write(slots, None, notice)
+
+
+def _rows_with_data(
+    document: Document, ids: Sequence[str], policy: str
+) -> tuple[list[Source], Keys, PageData]:
+    sources = document.sources(ids)
+    keys = Keys(ids, [source.html for source in sources])
+    data = PageData(document.holders(keys, policy), keys)
+    return (
+        [source._replace(data=data.entries_of(i), position=i) for i, source in enumerate(sources)],
+        keys,
+        data,
+    )

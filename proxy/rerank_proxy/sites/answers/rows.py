@@ -42,11 +42,11 @@ class RowReader:
                     if amount.high is not None:
                         highs[position][name] = amount.high
         is_html = self._spec.has_html_rows
-        titles = list(
+        titles = tuple(
             map(first_text, self.column(self._spec.title or (_HTML_TITLE if is_html else _JSON_TITLE)))
         )
-        prices = [each.get("price") for each in values]
-        sizes = shown_sizes(self._document, titles, prices, self._context.profile.locale)
+        prices = tuple(each.get("price") for each in values)
+        sizes = self._document.once(shown_sizes, titles, prices, self._context.profile.locale)
         links = self.column(self._spec.link or (_HTML_LINK if is_html else _JSON_LINK))
         texts = {name: self.column(selectors) for name, selectors in self._context.profile.texts.items()}
         return [
@@ -106,17 +106,20 @@ class RowReader:
 
     def column(self, selectors: Texts, *, current_only: bool = False) -> list[list[Any]]:
         """Each row's matches for the first selector that has any in that row."""
-        column: list[list[Any]] = [[]] * self._document.row_count
-        for selector in map(parse_selector, listed(selectors)):
-            lacking = [position for position, found in enumerate(column) if not found or _is_blank(found)]
-            if not lacking:
-                break
-            is_choosy = selector.pattern or selector.parameter
-            select = self._document.column if is_choosy else self._document.firsts
-            matches = select(selector, current_only=current_only)
-            for position in lacking:
-                column[position] = selector.refine(matches[position]) or column[position]
-        return column
+        return self._document.once(_column, listed(selectors), current_only)
+
+
+def _column(document: Document, selectors: Sequence[str], current_only: bool) -> list[list[Any]]:
+    column: list[list[Any]] = [[]] * document.row_count
+    for selector in map(parse_selector, selectors):
+        lacking = [position for position, found in enumerate(column) if not found or _is_blank(found)]
+        if not lacking:
+            break
+        select = document.column if selector.pattern or selector.parameter else document.firsts
+        matches = select(selector, current_only=current_only)
+        for position in lacking:
+            column[position] = selector.refine(matches[position]) or column[position]
+    return column
 
 
 def _as_shown(cell: Any, current_only: bool) -> Any:

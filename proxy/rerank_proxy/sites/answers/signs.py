@@ -16,7 +16,6 @@ class Signs:
     def __init__(self, document: Document, headers: Headers, profile: Profile) -> None:
         self._document, self._headers = document, headers
         self._spec, self._locale = profile.results, profile.locale
-        self._seen: dict[tuple[str, ...], bool] = {}
 
     @functools.cached_property
     def total(self) -> tuple[int | None, bool]:
@@ -36,9 +35,10 @@ class Signs:
         return self.has(self._spec.empty)
 
     def has(self, selectors: Texts) -> bool:
-        if (key := tuple(listed(selectors))) not in self._seen:
-            self._seen[key] = is_true(self.find(selectors))
-        return self._seen[key]
+        return any(
+            is_true(self.find(text)) if parse_selector(text).header else self._document.once(_has, text)
+            for text in listed(selectors)
+        )
 
     def find(self, selectors: Texts) -> Iterator[Any]:
         for selector in map(parse_selector, listed(selectors)):
@@ -50,6 +50,11 @@ class Signs:
             return self._document.find_lazily(selector)
         value = header(self._headers, selector.header)
         return [] if value is None else [value]
+
+
+def _has(document: Document, text: str) -> bool:
+    selector = parse_selector(text)
+    return any(is_true(selector.refine([whole])) for whole in document.find_lazily(selector))
 
 
 def is_true(found: Iterable[Any]) -> bool:

@@ -102,10 +102,8 @@ class Surroundings:
     def has_companions(self, keys: Keys) -> bool:
         """Whether rows have elements elsewhere that a script may look up by key, such as a dialog each."""
         wrappers = {each.mem_id for at in sample(range(len(self.rows))) for each in self.wrappers(at)}
-        nodes = self._outside("script[type*=json], template, dialog, [hidden], [id][class*=modal], input[id]")
-        text = " ".join(
-            value or "" for node in nodes if node.mem_id not in wrappers for value in node.attributes.values()
-        )
+        nodes = (node for node in self._may_be_companions if node.mem_id not in wrappers)
+        text = " ".join(value or "" for node in nodes for value in node.attributes.values())
         return any(
             all(len(key) >= 3 and holds_any(text, [key]) for key in sample(column)) for column in keys.columns
         )
@@ -115,6 +113,10 @@ class Surroundings:
         others = [self.rows[at] for at in (position - 1, position + 1) if 0 <= at < len(self.rows)]
         shared = {each.mem_id for row in others for each in ancestors(row)}
         return [each for each in ancestors(self.rows[position]) if others and each.mem_id not in shared]
+
+    @functools.cached_property
+    def _may_be_companions(self) -> list[LexborNode]:
+        return self._outside("script[type*=json], template, dialog, [hidden], [id][class*=modal], input[id]")
 
     @functools.cached_property
     def _unseen(self) -> list[LexborNode]:

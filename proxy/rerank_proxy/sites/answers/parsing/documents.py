@@ -1,8 +1,9 @@
 """What every kind of answer offers: matches for selectors, its rows' sources, and a way to swap them."""
 
+import functools
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from typing import Any, TypeVar
 
 from selectolax.lexbor import LexborNode
 
@@ -11,6 +12,8 @@ from rerank_proxy.sites.rewriting.keys import Keys
 from rerank_proxy.sites.rewriting.notice import Notice
 from rerank_proxy.sites.rewriting.rows import Changes, Holder, Source
 from rerank_proxy.sites.rewriting.surroundings import Surroundings
+
+_Result = TypeVar("_Result")
 
 
 class Document(ABC):
@@ -22,6 +25,17 @@ class Document(ABC):
     has_empty_list = False
     """The list of rows is there, with nothing in it. Only JSON can say so."""
     reports_errors = False
+
+    def once(self, work: Callable[..., _Result], *args: Hashable) -> _Result:
+        """`work(self, *args)`, which may depend on nothing else. The result is shared: do not change it."""
+        if (work, args) not in self._worked_out:
+            self._worked_out[work, args] = work(self, *args)
+        result: _Result = self._worked_out[work, args]
+        return result
+
+    @functools.cached_property
+    def _worked_out(self) -> dict[Hashable, Any]:
+        return {}
 
     @abstractmethod
     def find(self, selector: Selector) -> list[Any]:

@@ -53,7 +53,10 @@ class _Trial:
         if tree.css_first(">".join("*" * (MAX_DEPTH + 1))):
             _stop(DEEP)
         self._stop_if_spent()
-        ends, too_late = tree.css(f":last-child:nth-child(n+{_LONG_LIST})"), f":nth-child(n+{MAX_CHILDREN + 1})"
+        ends, too_late = (
+            tree.css(f":last-child:nth-child(n+{_LONG_LIST})"),
+            f":nth-child(n+{MAX_CHILDREN + 1})",
+        )
         if ends and tree.css_first(too_late if len(ends) > 1 else f":last-child{too_late}"):
             _stop(WIDE)
         self._stop_if_spent()

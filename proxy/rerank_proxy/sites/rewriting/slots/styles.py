@@ -49,7 +49,9 @@ class SlotStyles:
         for position, html in enumerate(own):
             for mark in self._marks(html):
                 places[mark].append(position)
-        seen = [(each.position, set(self._marks(each.html))) for each in strangers if each.position is not None]
+        seen = [
+            (each.position, set(self._marks(each.html))) for each in strangers if each.position is not None
+        ]
         self._places: Mapping[_Mark, list[int]] = {
             mark: at for mark, at in places.items() if mark.names_place or self._is_regular(mark, at, seen)
         }

@@ -3,6 +3,7 @@
 Later rows are then hidden from the profile's selector, and moving the row would move the page's footer.
 """
 
+import itertools
 import re
 from collections.abc import Sequence
 from html import unescape
@@ -19,16 +20,22 @@ _NO_WORD = re.compile(r"\W+")
 
 def rows_left_open(cuts: Cuts, rows: Sequence[LexborNode], html: Sequence[str]) -> set[int]:
     """Their positions. `html` is each row as the parser writes it."""
-    found = {at for at, row in enumerate(rows) if _runs_on(cuts, row, html[at]) or _wraps_the_next(row)}
+    found = {
+        at
+        for at, (row, following) in enumerate(itertools.zip_longest(rows, rows[1:]))
+        if _runs_on(cuts, row, html[at], following) or _wraps_the_next(row)
+    }
     if rows and _holds_the_rest(cuts, rows, html[-1]):
         found.add(len(rows) - 1)
     return found
 
 
-def _runs_on(cuts: Cuts, row: LexborNode, html: str) -> bool:
+def _runs_on(cuts: Cuts, row: LexborNode, html: str, following: LexborNode | None) -> bool:
     """Whether a row holds words from beyond its closing tag. A parser adds elements, but never words."""
     try:
         start, end = cuts.whole(row)
+        if following and end <= cuts.start(following) and not cuts.text[end : cuts.start(following)].strip():
+            return False
     except Doubtful:
         return False
     cut = cuts.text[start:end]
