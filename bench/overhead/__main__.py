@@ -36,20 +36,25 @@ def traffic(rig: Rig) -> None:
 
 
 def pages(rig: Rig) -> None:
-    bare, ours, _ = side_by_side(rig, "/diamonds?kb=100", 200)
-    report(f"A 100 kB page from history: {ours - bare:.1f} ms added", ours - bare <= 20, "20 ms")
+    """A page that the site sends again byte for byte is not parsed again, so both kinds are timed."""
+    for kind, parameter in (("with new markup", "&stamped=1"), ("sent again unchanged", "")):
+        bare, ours, _ = side_by_side(rig, f"/diamonds?kb=100{parameter}", 200)
+        report(f"A 100 kB page from history, {kind}: {ours - bare:.1f} ms added", ours - bare <= 20, "20 ms")
 
-    bare, ours, body = side_by_side(rig, "/diamonds?kb=1000", 50)
-    parses = []
+        bare, ours, body = side_by_side(rig, f"/diamonds?kb=1000{parameter}", 50)
+        added, parse = ours - bare, _parse_time(body)
+        figure = f"{added:.1f} ms added, {added / parse:.1f} times a parse ({parse:.1f} ms)"
+        report(f"A 1 MB page from history, {kind}: {figure}", added <= 3 * parse, "3 times")
+
+
+def _parse_time(body: bytes) -> float:
+    """The median milliseconds to parse a page and write it out again."""
+    times = []
     for _ in range(50):
         began = time.perf_counter()
         assert LexborHTMLParser(body).html
-        parses.append(1000 * (time.perf_counter() - began))
-    added, parse = ours - bare, median(parses)
-    figure = (
-        f"A 1 MB page from history: {added:.1f} ms added, {added / parse:.1f} times a parse ({parse:.1f} ms)"
-    )
-    report(figure, added <= 3 * parse, "3 times")
+        times.append(1000 * (time.perf_counter() - began))
+    return median(times)
 
 
 def stalls(rig: Rig) -> None:

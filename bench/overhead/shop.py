@@ -1,7 +1,10 @@
 """The demo shop in a process of its own, with pages blown up to the size of real sites' pages.
 
 A search's `kb` parameter sets the size. Half of the added markup goes into the rows, and half around them.
+With `stamped`, every row differs from one answer to the next, as where a site tags its rows for statistics.
 """
+
+import secrets
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
@@ -21,6 +24,8 @@ async def _blow_up(request: web.Request, handler: Handler) -> web.StreamResponse
         rows, closing, tail = rest.partition("</ol>")
         copies = max(0, int(request.query["kb"]) * 1000 - len(response.text)) // len(_FILLER) // 2
         rows = rows.replace("</li>", _FILLER * (copies // max(1, rows.count("</li>"))) + "</li>")
+        if "stamped" in request.query:
+            rows = rows.replace("<h2>", f'<h2 data-shown="{secrets.token_hex(8)}">')
         response.text = head + opening + rows + closing + _FILLER * copies + tail
     return response
 
