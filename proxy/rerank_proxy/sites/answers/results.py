@@ -16,7 +16,7 @@ from rerank_proxy.sites.answers.signs import Signs, is_true
 from rerank_proxy.sites.errors import NotFound, TooComplex, Unrecognised
 from rerank_proxy.sites.requests.paging import Paging
 from rerank_proxy.sites.rewriting.notice import Notice
-from rerank_proxy.sites.rewriting.swap import NewRow, Scripts, Swap
+from rerank_proxy.sites.rewriting.swap import NewRow, Swap
 from rerank_proxy.sites.time_limit import seconds_for, within
 
 Kind = Literal["match", "promoted", "unclear", "padding"]
@@ -99,10 +99,7 @@ class Results:
     def swap(self, rows: Sequence[Row], paid: Collection[str] = (), dimmed: Collection[str] = ()) -> Swap:
         """Like `rewrite`, for a page that the browser has drawn already."""
         slots, seconds = self.slots_with(paid), seconds_for(self._response)
-        (usual, extras), (unscripted, _) = (
-            within(seconds, self._rewriter.new_markup, slots, rows, dimmed, scripts)
-            for scripts in (Scripts.HAVE_RUN, Scripts.LISTEN_TO_ROWS)
-        )
+        usual, unscripted, extras = within(seconds, self._rewriter.new_markup, slots, rows, dimmed)
         olds = (self.entries[slot].row for slot in slots)
         new_rows = [
             NewRow(slot, old.link, old.title, *markup)

@@ -32,42 +32,45 @@ class Rewriter:
         self, slots: Sequence[int], rows: Sequence[Row], notice: Notice | None, dimmed: Collection[str] = ()
     ) -> str:
         """`dimmed` holds the ids of the rows that fail the user's condition."""
-        return self._document.write(slots, self._changes(slots, rows, dimmed, Scripts.TO_COME), notice)
+        changes = self._moving(slots, rows, dimmed, is_drawn=False).changes(Scripts.TO_COME)
+        return self._document.write(slots, _with_dimmed(changes, rows, dimmed), notice)
 
     def new_markup(
-        self, slots: Sequence[int], rows: Sequence[Row], dimmed: Collection[str], scripts: Scripts
-    ) -> tuple[list[str | None], str]:
-        """For a page that is drawn: each slot's markup, None where its row stays, and the hidden extras."""
+        self, slots: Sequence[int], rows: Sequence[Row], dimmed: Collection[str]
+    ) -> tuple[list[str | None], list[str | None], str]:
+        """For a page that is drawn: each slot's two forms, as `NewRow` has them, and the hidden extras."""
         around = self._page.around
         if around is None or around.has_framework or any(row.json for row in self._page.rows):
             raise Immovable(REDRAWN)
         if rows and not slots:
             raise Immovable("The page has no row whose place the ranked rows could take.")
-        changes = self._changes(slots, rows, dimmed, scripts)
+        moving = self._moving(slots, rows, dimmed, is_drawn=True)
+        usual, unscripted = (
+            _with_dimmed(moving.changes(scripts), rows, dimmed)
+            for scripts in (Scripts.HAVE_RUN, Scripts.LISTEN_TO_ROWS)
+        )
+        return self._by_slot(usual, slots), self._by_slot(unscripted, slots), usual.extras
+
+    def _by_slot(self, changes: Changes, slots: Sequence[int]) -> list[str | None]:
         dealt = ("".join(row.html for row in each) for each in deal(changes.rows, len(slots)))
         olds = (self._page.rows[slot].html for slot in slots)
-        return [None if new == old else new for new, old in zip(dealt, olds, strict=True)], changes.extras
+        return [None if new == old else new for new, old in zip(dealt, olds, strict=True)]
 
-    def _changes(
-        self, slots: Sequence[int], rows: Sequence[Row], dimmed: Collection[str], scripts: Scripts
-    ) -> Changes:
+    def _moving(
+        self, slots: Sequence[int], rows: Sequence[Row], dimmed: Collection[str], *, is_drawn: bool
+    ) -> Moving:
         own = {self._ids[slot]: self._page.rows[slot] for slot in slots}
         positions = itertools.chain(slots, itertools.count(slots[-1] + 1 if slots else 0))
         moves = []
         for row, to in zip(rows, positions, strict=False):
             source = own.get(row.id)
             # To scripts that have run, an element that is made anew is a stranger like any other.
-            if source and scripts and (source.position != to or row.id in dimmed):
+            if source and is_drawn and (source.position != to or row.id in dimmed):
                 source = None
             moves.append(Move(source or self._packer.unpack(row.markup), row.id, row.link, to, bool(source)))
         if self._document.left_open or not all(move.source.html or move.source.json for move in moves):
             raise Immovable(LEFT_OPEN)
-        changes = Moving(self._page, slots, moves, scripts).changes()
-        marked = [
-            source._replace(html=dim(source.html)) if row.id in dimmed else source
-            for row, source in zip(rows, changes.rows, strict=True)
-        ]
-        return changes._replace(rows=marked)
+        return Moving(self._page, slots, moves)
 
     def annotate(self, slots: Sequence[int], notice: Notice) -> str:
         return self._document.write(slots, None, notice)
@@ -84,3 +87,11 @@ def _rows_with_data(
         keys,
         data,
     )
+
+
+def _with_dimmed(changes: Changes, rows: Sequence[Row], dimmed: Collection[str]) -> Changes:
+    marked = [
+        source._replace(html=dim(source.html)) if row.id in dimmed else source
+        for row, source in zip(rows, changes.rows, strict=True)
+    ]
+    return changes._replace(rows=marked)

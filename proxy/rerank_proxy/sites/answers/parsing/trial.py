@@ -17,7 +17,16 @@ import selectolax
 from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser
 
 from rerank_proxy.sites.answers.parsing import trial_process
-from rerank_proxy.sites.answers.parsing.trial_process import DEEP, HEADER, LARGE, READY, SAFE, SLOW, WIDE
+from rerank_proxy.sites.answers.parsing.trial_process import (
+    DEEP,
+    HEADER,
+    LARGE,
+    PARSED,
+    READY,
+    SAFE,
+    SLOW,
+    WIDE,
+)
 from rerank_proxy.sites.errors import TooComplex, Unrecognised
 
 _HARMLESS_BYTES = 1500
@@ -33,8 +42,17 @@ _CAUSES = {
 def parse_html(text: str, *, scripting: bool = True) -> LexborHTMLParser:
     """Raises TooComplex. With `scripting`, <noscript> is kept as text, which is how a browser has it."""
     html = text.encode(errors="ignore")
-    if len(html) > _HARMLESS_BYTES and (verdict := _verdict(html, scripting)) != SAFE:
-        raise TooComplex(_CAUSES.get(verdict, _CAUSES[SLOW]))
+    if len(html) <= _HARMLESS_BYTES:
+        return _parse(html, scripting)
+    with contextlib.suppress(IndexError, OSError):
+        return _idle.pop().parse(html, scripting)
+    try:
+        return _Process().parse(html, scripting)
+    except OSError as error:
+        raise Unrecognised(f"Rerank could not run the process that checks pages: {error}.") from error
+
+
+def _parse(html: bytes, scripting: bool) -> LexborHTMLParser:
     return LexborHTMLParser(html, scripting=scripting, options=LexborDocumentOptions.WO_EVENTS)
 
 
@@ -49,8 +67,8 @@ class _Process:
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
 
-    def verdict(self, html: bytes, scripting: bool) -> bytes:
-        """Empty if the page ended the process. Raises OSError if it had ended before."""
+    def parse(self, html: bytes, scripting: bool) -> LexborHTMLParser:
+        """Raises OSError if the process had ended before this page."""
         pages, verdicts, verdict = self._process.stdin, self._process.stdout, b""
         assert pages and verdicts
         try:
@@ -58,13 +76,16 @@ class _Process:
             pages.flush()
             if verdicts.read(1) != READY:
                 raise OSError("it has ended")
-            verdict = verdicts.read(1)
+            if (verdict := verdicts.read(1)) == PARSED:
+                tree = _parse(html, scripting)  # while the other process checks the shape of its own tree
+                if (verdict := verdicts.read(1)) == SAFE:
+                    return tree
+            raise TooComplex(_CAUSES.get(verdict, _CAUSES[SLOW]))
         finally:
             if verdict == SAFE and len(_idle) < _MOST_IDLE:
                 _idle.append(self)
             else:
                 self.close()
-        return verdict
 
     def close(self) -> None:
         with contextlib.suppress(OSError), self._process:
@@ -73,15 +94,6 @@ class _Process:
 
 _idle: list[_Process] = []
 """A thread takes one for itself, or starts another, so that no page waits for another's trial."""
-
-
-def _verdict(html: bytes, scripting: bool) -> bytes:
-    with contextlib.suppress(IndexError, OSError):
-        return _idle.pop().verdict(html, scripting)
-    try:
-        return _Process().verdict(html, scripting)
-    except OSError as error:
-        raise Unrecognised(f"Rerank could not run the process that checks pages: {error}.") from error
 
 
 @atexit.register

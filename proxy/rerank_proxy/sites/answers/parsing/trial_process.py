@@ -19,7 +19,7 @@ MAX_MEMORY = 160 << 20
 
 HEADER = struct.Struct("!?I")
 """Whether scripting is on, and how many bytes of HTML follow."""
-READY, SAFE, DEEP, WIDE, SLOW, LARGE = (bytes([letter]) for letter in b"rsdwtm")
+READY, PARSED, SAFE, DEEP, WIDE, SLOW, LARGE = (bytes([letter]) for letter in b"rpsdwtm")
 
 _LOOK_EVERY_SECONDS = 0.01
 _STUCK_SECONDS = 3
@@ -48,6 +48,7 @@ class _Trial:
         self._is_over.set()
         watcher.join()
         self._stop_if_spent()
+        _say(PARSED)
         # These cost what a profile's selectors will: a walk up from each element, and along its siblings.
         # One long list cannot cost too much, so there it is enough to count the siblings of its last item.
         if tree.css_first(">".join("*" * (MAX_DEPTH + 1))):
