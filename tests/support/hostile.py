@@ -15,4 +15,8 @@ MARKUP = {
     "attributes": (lambda: f"<p {numbered('a{} ', 200_000)}>", "too long"),
     "stray text in a table": (lambda: "<table>" + "stray text<!---->" * 50_000, "memory|too long"),
     "siblings": (lambda: "<br>" * 10_001, "more than 10,000 others|too long"),
+    "siblings after another list": (
+        lambda: f"<p>{'<br>' * 200}</p>" + "<br>" * 10_001,
+        "10,000 others|too long",
+    ),
 }

@@ -20,6 +20,7 @@ from rerank_proxy.sites import Limits, Profile
 
 _Result = TypeVar("_Result")
 _TURN_SECONDS = 0.1
+_SENDING_SECONDS = 0.003
 _MOST_SLOW_PAGES = 8
 
 
@@ -61,6 +62,10 @@ class Services:
                 job.cancel()
                 raise
         return await job
+
+    def let_page_out(self) -> None:
+        """Rest the worker for a moment. Its next job would vie for the interpreter with sending the page."""
+        self.worker.submit(time.sleep, _SENDING_SECONDS)
 
     def expire(self, scope: Scope) -> None:
         """Make all that is known of a scope stale. For the worker thread."""

@@ -56,6 +56,7 @@ async def rank_page(
         return await _write(view, part, results)
     finally:
         if not (view.part and view.part.background and view.part.background.run is run):
+            view.services.let_page_out()
             run.close()  # or else the session does, when it ends
 
 

@@ -62,6 +62,29 @@ def test_nothing_crosses_scopes(tmp_path, part):
     assert store.markup(other, ["row-1"]) == {}
 
 
+def test_additions_may_wait_for_the_next_edit_but_a_retraction_may_not(tmp_path):
+    store = Store(tmp_path)
+    with store.editing(SCOPE, may_wait=True) as history:
+        put_page(history, 0, at=5.0)
+    assert store.markup(SCOPE, ["row-1"]) and not Store(tmp_path).history(SCOPE).rows
+    with store.editing(SCOPE):
+        pass
+    assert contents(Store(tmp_path).history(SCOPE)) == contents(history)
+    with store.editing(SCOPE, may_wait=True):
+        history.withdraw(history.boxes)
+    assert not Store(tmp_path).history(SCOPE).boxes
+
+
+def test_if_another_process_writes_first_what_waited_is_lost_and_nothing_is_trusted(tmp_path):
+    store = Store(tmp_path)
+    with store.editing(SCOPE, may_wait=True) as history:
+        put_page(history, 0, at=5.0)
+    add_page(Store(tmp_path), 1, at=6.0)
+    assert "row-1" in store.history(SCOPE, refresh=False).rows
+    assert "row-1" not in store.history(SCOPE).rows
+    assert history.stale_before > 6.0
+
+
 def test_reading_creates_no_files(tmp_path):
     store = Store(tmp_path / "history")
     assert not store.history(SCOPE).rows
