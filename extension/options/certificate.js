@@ -12,7 +12,11 @@ export async function otherWay(link) {
   const { proxied = false, managed = false } = (await currentPairing()) ?? {};
   const label = "Use the proxy and certificate";
   const standing = element("span", { className: "quiet" });
-  const steps = element("div", { className: "steps" }, link.state && importSteps(link.state.certificate));
+  const steps = element(
+    "div",
+    { className: "steps" },
+    ...(link.state ? importSteps(link.state.certificate) : []),
+  );
   /** @type {(isOn: boolean, link: Link) => void} */
   const show = (isOn, { trusted, refusal }) => {
     const where = trusted.length ? `In use for ${trusted.join(", ")}.` : "No site uses it yet.";
@@ -39,20 +43,34 @@ export async function otherWay(link) {
 
 /** @param {string} path */
 function importSteps(path) {
-  const where = IS_FIREFOX
-    ? "Open this address and search for “certificates”. Import the file under Authorities, and trust it for websites."
-    : "Import it under Trusted Certificates.";
-  const settings = IS_FIREFOX
-    ? copyable("about:preferences#privacy")
-    : button("Open certificate settings", () =>
-        chrome.tabs.create({ url: "chrome://certificate-manager/localcerts/usercerts" }),
-      );
-  const what = "Copy the file’s name. It was made on this computer, for the sites that are on now.";
-  return element(
-    "ol",
-    {},
-    element("li", {}, element("p", {}, what), copyable(path)),
-    element("li", {}, element("p", {}, where), settings),
-    element("li", {}, "Reload the site. For a site that you turn on later, import the file again."),
+  const step = (/** @type {string} */ words, /** @type {Node[]} */ ...controls) =>
+    element("li", {}, element("p", {}, words), ...controls);
+  const openManager = () => chrome.tabs.create({ url: "chrome://certificate-manager/localcerts/usercerts" });
+  // Firefox lets no extension open its settings, and an address to copy would push out the path.
+  const clicks = IS_FIREFOX
+    ? [
+        step(
+          "In Firefox’s own settings, search for “certificates”. Click View Certificates, " +
+            "or else Advanced settings and then Manage certificates.",
+        ),
+        step("Under Authorities click Import, paste the path, and click Open."),
+        step("Tick “Trust this CA to identify websites”, and click OK."),
+      ]
+    : [
+        step(
+          "Beside Trusted Certificates click Import, paste the path, and click Open.",
+          button("Open certificate settings", openManager),
+        ),
+      ];
+  const copy = step(
+    "Copy the certificate’s path. It was made on this computer, for the sites that are on now.",
+    copyable(path),
   );
+  const later =
+    "For a site that you turn on later, import it again. " +
+    "To undo all this, switch it off here, and then delete every “Rerank on this computer” from that list.";
+  return [
+    element("ol", {}, copy, ...clicks, step("Reload the site.")),
+    element("p", { className: "quiet" }, later),
+  ];
 }
