@@ -9,7 +9,8 @@ const MOST_BYTES = 16 * 1024 * 1024;
 const OPENING =
   /^(?:\xef\xbb\xbf)?(?:\s|<!--[^]*?-->|<[!?](?!--)[^>]*>|<(?:html|head|meta)\b(?:"[^"]*"|'[^']*'|[^"'>])*>)*/i;
 
-const webRequest = /** @type {any} */ (chrome.webRequest);
+/** The copy that `rerank browse` loads has none. */
+const webRequest = /** @type {any} */ (chrome.webRequest) ?? {};
 
 export const canFilter = "filterResponseData" in webRequest;
 

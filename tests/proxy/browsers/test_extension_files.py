@@ -35,6 +35,11 @@ def test_a_paired_copy_keeps_its_token_from_other_users_and_from_pages(tmp_path)
     assert "web_accessible_resources" not in json.loads((tmp_path / "copy/manifest.json").read_text())
 
 
+def test_a_copy_that_loads_as_the_browser_starts_cannot_cost_it_the_first_page(tmp_path):
+    write_paired_copy(tmp_path, 8643, "secret")
+    assert "webRequest" not in json.loads((tmp_path / "manifest.json").read_text())["permissions"]
+
+
 def test_everyday_copies_ask_for_each_site_and_follow_a_new_port(tmp_path):
     home = Home(tmp_path)
     chromium, firefox = everyday_copies(home).values()
