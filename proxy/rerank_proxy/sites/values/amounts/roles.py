@@ -144,14 +144,21 @@ def _take_percentages(opening: list[Word], parts: list[Part]) -> list[Stated]:
         if part.unit != "%":
             before = part.words
             continue
-        if part.words and part.words[0].means("saving"):
+        if is_labelled := bool(part.words) and part.words[0].means("saving"):
             del part.words[0]
-        elif before and before[-1].means("saving"):
-            before.pop()
+        _drop_last_saving(before, is_needed=not is_labelled)
         before += part.words
         parts[:] = [other for other in parts if other is not part]
         shares.append(Stated(part.low, "%", "saving"))
     return shares
+
+
+def _drop_last_saving(words: list[Word], *, is_needed: bool) -> None:
+    """In "$9 Save: 10% off" both words are the percentage's. In "$9 off, 10% off" only one is."""
+    has_colon = bool(words) and words[-1].text == ":"
+    label = words[-1 - has_colon :]
+    if label and label[0].means("saving") and (is_needed or has_colon or not label[0].means("off")):
+        del words[-len(label) :]
 
 
 def _stated(part: Part, *, is_bracketed: bool, is_first: bool) -> Stated:
