@@ -10,7 +10,7 @@ from rerank_proxy.learn.confirming.notes import notes_on
 from rerank_proxy.learn.confirming.trial import Trial
 from rerank_proxy.learn.draft import Draft, search_for
 from rerank_proxy.learn.saving.writing import write_profile
-from rerank_proxy.learn.scouting import extent, filters, paging, places, price, sorts
+from rerank_proxy.learn.scouting import extent, filters, paging, places, price, sales, sorts
 from rerank_proxy.probes import Claim, Report, Send, Verdict, probe
 from rerank_proxy.sites import Profile, Site, parse_site
 
@@ -61,7 +61,7 @@ async def _scout(trial: Trial, draft: Draft) -> None:
     await paging.find_paging(trial, draft)
     await sorts.find_sorts(trial, draft)
     price.look_again(draft, trial.tables)
-    price.find_former_price(draft, trial.tables)
+    sales.find_former_price(draft, trial.tables)
 
 
 async def _test_filters(trial: Trial, draft: Draft) -> tuple[Profile, list[str]]:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, takewhile
 from math import isclose
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ from rerank_proxy.learn.answers.places import GENERATED, NESTED, Place, ways_wit
 from rerank_proxy.learn.answers.tables import SAMPLE, Table
 from rerank_proxy.learn.fields.row_amounts import BEYOND_A_PRICE, Amount
 from rerank_proxy.learn.fields.shown_prices import drawn_count, shown_prices
+from rerank_proxy.sites.answers.parsing.selectors import parse_selector
+from rerank_proxy.sites.values.amounts.roles import amounts_in
 
 _MOST_SELECTORS = 3
 _MOST_PLACES = 40
@@ -79,6 +81,21 @@ def agreeing_with(
     return None
 
 
+def boxes_around(price: Column, table: Table) -> list[Column]:
+    """The nearest elements around a price that hold nothing of another kind."""
+    selector, row = parse_selector(price.selector), table.rows[0]
+    node = row.css_first(selector.path) if selector.path and selector.path == price.selector else None
+
+    def is_box(above: LexborNode) -> bool:
+        """One that takes in the name or the description would read "from Kenya" as a range of prices."""
+        return above.mem_id != row.mem_id and not above.css_first(BEYOND_A_PRICE)
+
+    around = takewhile(is_box, css.ancestors(node)) if node else ()
+    return [
+        replace(price, selector=anchor) for above in islice(around, 3) for anchor in css.anchors(above)[:1]
+    ]
+
+
 def _joined(chain: Sequence[Column]) -> Column:
     later = (selector for column in chain for selector in (column.selector, *column.fallbacks))
     return replace(chain[0], fallbacks=tuple(later)[1:])
@@ -114,14 +131,18 @@ class _Reading(NamedTuple):
     found: set[int]
     """The rows in which its selector finds anything. A later selector is never tried on those."""
     ranges: int
+    is_net: bool
+    """Goods that bear no tax show the same amount twice, and the others would not."""
 
     @classmethod
     def of(cls, column: Column, tables: Sequence[Table]) -> "_Reading":
         amounts = [amount for table in tables for amount in column.amounts(table)[:SAMPLE]]
-        cells = (found for table in tables for found in column.cells(table)[:SAMPLE])
+        cells = [found for table in tables for found in column.cells(table)[:SAMPLE]]
         found = {row for row, texts in enumerate(cells) if any(str(text).strip() for text in texts)}
         ranges = sum(bool(amount and amount.high) for amount in amounts)
-        return cls(column, [amount.low if amount else None for amount in amounts], found, ranges)
+        first = amounts_in(str(cells[min(found)][0]), column.locale) if found else []
+        is_net = {amount.role for amount in first} == {"net"}
+        return cls(column, [amount.low if amount else None for amount in amounts], found, ranges, is_net)
 
     def agrees(self, wanted: Values, rows: set[int]) -> int:
         return sum(_is_same(self.values[row], wanted[row]) for row in rows)
@@ -139,11 +160,12 @@ class _Reading(NamedTuple):
 
     @property
     def merit(self) -> tuple[int, ...]:
-        """Among equals: one that reads ranges whole, has no pattern, will last and says so."""
+        """Among equals: one that reads ranges whole, includes tax, has no pattern, will last and says so."""
         column = self.column
         is_named = any(map(vocabulary.names_a_price, column.hints[:1]))
         return (
             self.ranges,
+            not self.is_net,
             "::re" not in column.selector,
             -max(column.weakness, NESTED),
             is_named,

@@ -26,6 +26,7 @@ _BARE_NUMBER = re.compile(r"\d[\d.,' ]{2,12}")
 _COUNT = re.compile(r"(?<![\d.,])(?:[3-9]|[1-4]\d)(?= ?[^\W\d]| ?×)")
 _MEASURES = ("mass", "volume", "fluid_ounces", "gallons", "length", "area")
 _HOLDS = re.compile(r"(?<![a-z])(?:has|with)[-_]")  # `with-list-price` is no list price
+_BEFORE_PRICE = re.compile(r"(?<=[a-z]{3})(?=price)")  # as in `oldprice`
 _POP_UP = re.compile(r"(?i)modal|pop-?up|quick[-_]?(?:view|shop|look)|tooltip")
 # "Card" alone is the commonest name for a row, so it counts only as the kind of a price.
 _CARD_PRICE = re.compile(r"(?i)price[-_]*card$|prices?(?:__|--)card[-_]?price$")
@@ -45,6 +46,8 @@ class Amount(NamedTuple):
     node: LexborNode
     doubt: int
     may_be_former: bool
+    is_regular: bool
+    """It is the price, unless a lower one stands beside it."""
     counts: frozenset[int]
     """The small whole numbers in its label, as the 6 in "6 payments of"."""
     speaks_of_credit: bool
@@ -102,7 +105,7 @@ def amounts_of(
         stated = amounts_in(node.text(separator=JOINT) if is_struck else current_text(node), locale)
         around = _wrappers(node, row, holders)
         names = [name for each in around for name in css.names_of(each)] + [*label_of(chain)]
-        roles = {role_of_name(_HOLDS.split(name)[0]) for name in names} - {"", "current"}
+        roles = set(map(_role_of, names)) - {"", "current"}
         roles -= {"former", "regular"} if is_misnamed else set()
         label = css.text_of(around[-1])
         counts = frozenset(map(int, _COUNT.findall(label)))
@@ -122,6 +125,7 @@ def amounts_of(
                 by_place + _doubt_of_words(amount),
                 may_be_former=is_plain
                 and (is_struck or is_misnamed or amount.role != "current" or "former" in roles),
+                is_regular=is_plain and "regular" in roles,
                 counts=counts,
                 speaks_of_credit=_says("credit", f"{label} . {spelt_out}"),
                 basis=amount.basis,
@@ -129,6 +133,10 @@ def amounts_of(
                 is_hidden=is_hidden,
                 striking_classes=striking,
             )
+
+
+def _role_of(name: str) -> str:
+    return role_of_name(_BEFORE_PRICE.sub(" ", _HOLDS.split(name)[0]))
 
 
 def _has_cents_apart(node: LexborNode) -> bool:

@@ -126,7 +126,9 @@ def _choose(amounts: Sequence[Amount], limit: float, usual_places: set[str]) -> 
         if each.basis == usual.basis or not each.is_periodic  # a week's rent is no reduction of a month's
     ]
     price = min(beside, key=lambda each: each.value, default=usual)
-    higher = (amount for amount in amounts if amount.may_be_former and amount.value > price.value)
+    higher = (
+        each for each in amounts if (each.may_be_former or each.is_regular) and each.value > price.value
+    )
     return ShownPrice(price, next((amount for amount in higher if amount.unit == price.unit), None))
 
 

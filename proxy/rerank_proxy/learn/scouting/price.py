@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import islice, takewhile
 
 from rerank_proxy.learn import vocabulary
-from rerank_proxy.learn.answers import css
 from rerank_proxy.learn.answers.columns import Column
 from rerank_proxy.learn.answers.places import json_leaves
 from rerank_proxy.learn.answers.tables import Table
 from rerank_proxy.learn.draft import Draft, FieldGuess
-from rerank_proxy.sites.answers.parsing.selectors import parse_selector
+from rerank_proxy.learn.fields.prices import boxes_around
+from rerank_proxy.learn.scouting.sales import find_sale_prices
 from rerank_proxy.sites.values.choosing import Amount
 from rerank_proxy.sites.values.text import plain
 
@@ -51,29 +50,10 @@ def _is_before_reductions(rival: Column, price: Column, table: Table) -> bool:
     return min(gaps, default=1) == 0
 
 
-def find_former_price(draft: Draft, tables: Sequence[Table]) -> None:
-    """The first page may have had nothing on sale."""
-    price = draft.leads.price
-    is_known = "former_price" in draft.fields or any(each.column.is_former for each in draft.fields.values())
-    if price is None or is_known or not tables[0].is_html:
-        return
-    for selector in ("del", "s", *(box.selector for box in (price, *_boxes_around(price, tables[0])))):
-        former = replace(price, selector=selector, name="former_price", is_former=True, fallbacks=())
-        savings = _savings(former, price, tables)
-        if len(savings) >= 2 and min(savings)[0] > 0 and not _savings(former, price, draft.tables):
-            draft.fields["former_price"] = FieldGuess(former)
-            return
-
-
-def _savings(former: Column, price: Column, tables: Sequence[Table]) -> set[tuple[float, float]]:
-    """Each with its price, so that a row that was seen twice counts once."""
-    rows = (row for table in tables for row in zip(former.values(table), price.values(table), strict=True))
-    return {(before - now, now) for before, now in rows if before and now and before != now}
-
-
 def look_again(draft: Draft, tables: Sequence[Table]) -> None:
     """Rows without a price, and rows with a range of them, are rare. They turn up as more answers do."""
     find_blanks(draft, tables)
+    find_sale_prices(draft, tables)
     price = draft.leads.price
     if price is None or draft.price_name is None or price.fallbacks:
         return
@@ -85,19 +65,10 @@ def look_again(draft: Draft, tables: Sequence[Table]) -> None:
 
 def _find_whole_box(draft: Draft, price: Column, tables: Sequence[Table]) -> None:
     """An element that holds one amount shows only the first end of "6 to 9". The one around it has both."""
-    for box in _boxes_around(price, tables[0]):
+    for box in boxes_around(price, tables[0]):
         if _ranges(box, tables) > _ranges(price, tables) and box.seen(tables) == price.seen(tables):
             return draft.set_price(box)
     return None
-
-
-def _boxes_around(price: Column, table: Table) -> list[Column]:
-    selector, row = parse_selector(price.selector), table.rows[0]
-    node = row.css_first(selector.path) if selector.path and selector.path == price.selector else None
-    around = takewhile(lambda above: above.mem_id != row.mem_id, css.ancestors(node)) if node else ()
-    return [
-        replace(price, selector=anchor) for above in islice(around, 3) for anchor in css.anchors(above)[:1]
-    ]
 
 
 def _ranges(column: Column, tables: Sequence[Table]) -> int:

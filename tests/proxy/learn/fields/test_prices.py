@@ -157,3 +157,8 @@ def test_structured_data_decides_between_two_amounts_that_look_alike(stated, fac
     head = f'<script type="application/ld+json">{json.dumps({"itemListElement": products})}</script>'
     found = shop('<p class="a">${high}</p><p class="b">${price}</p>', head=head)
     assert values_of(found) == [round(factor * price, 2) for price in PRICES]
+
+
+def test_a_price_before_tax_is_not_taken_where_it_happens_to_be_the_same():
+    found = shop('<p class="price">${price} <span class="price-tax">Ex Tax: ${price}</span></p>')
+    assert ["tax" in column.selector for column in found.columns if column.name == "price"] == [False]

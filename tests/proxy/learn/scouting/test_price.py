@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 from rerank_proxy.learn import confirm, study
-from rerank_proxy.messages import Request
 from tests.support.learning import learn, shown_by, variant
 from tests.support.unlike_shops.ordinary import Ordinary, OrdinaryApi
 
@@ -55,20 +54,6 @@ async def test_a_price_before_tax_is_overruled_although_a_range_shows_none():
         return f'<b class="price">£{item["price"]:.2f}</b><i class="two">£{item["price"] / 1.25:.2f}</i>'
 
     assert await price_after_guessing(".two", None, **FILTER, amounts=amounts) == ".price"
-
-
-async def test_a_former_price_is_found_although_the_first_page_has_no_sale():
-    def amounts(shop, item):
-        is_reduced = int(item["id"]) % 4 == 0 and item not in shop.stock[: shop.size]
-        before = f"<del>£{item['price'] + 5:.2f}</del> " * is_reduced
-        return f'<p class="price">{before}<b class="amount">£{item["price"]:.2f}</b></p>'
-
-    shop = variant(Ordinary, amounts=amounts, **SORT)
-    search = (await learn(shop)).site.read_request(Request(f"{shop.origin}/goods?page=5"))
-    rows = search.read(search.query, await shop.send(search.request)).page.rows
-    assert [row.values.get("former_price") for row in rows] == [
-        round(item["price"] + 5, 2) if int(item["id"]) % 4 == 0 else None for item in shop.stock[48:60]
-    ]
 
 
 async def test_zero_is_no_price():
