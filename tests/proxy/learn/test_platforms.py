@@ -49,6 +49,15 @@ async def test_a_platforms_spellings_are_put_to_the_site(name):
     assert price.filter[0].startswith(low) and asc in price.sort.asc and desc in price.sort.desc
 
 
+async def test_opencart_sorts_by_two_terms_that_only_its_menu_would_show():
+    def order(_, params):
+        return params.get("sort") == "p.price" and {"ASC": "price", "DESC": "-price"}[params["order"]]
+
+    shop = variant(Ordinary, controls='<a href="/index.php?route=common/home">Home</a>', order=order)
+    sorts = (await learn_and_rank(shop)).fields["price"].sort
+    assert (sorts.asc, sorts.desc) == ("sort=p.price&order=ASC", "sort=p.price&order=DESC")
+
+
 async def test_a_shop_that_has_switched_its_platforms_features_off_is_not_said_to_have_them():
     price = (await learn_and_rank(variant(Ordinary, controls=SIGNS["Shopify"]))).fields["price"]
     assert not price.filter and not price.sort.asc

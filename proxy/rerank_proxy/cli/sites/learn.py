@@ -135,6 +135,7 @@ def _show(draft: "Draft", learnt: "Learnt") -> None:
     Console().print(table)
 
     sorts = [f"{field.name} {' and '.join(field.sorts)}" for field in learnt.site.fields if field.sorts]
+    searches = [layout.profile.search for layout in learnt.site.layouts[::-1]]
     confirmed = {
         "filters": ", ".join(
             field.name + f" in {len(field.bands)} bands" * bool(field.bands)
@@ -145,7 +146,7 @@ def _show(draft: "Draft", learnt: "Learnt") -> None:
         "paging": profile.search.page,
         "size": f"{profile.search.max_page_size or profile.search.page_size} rows to a page",
         "paths": ", ".join(
-            path for each in learnt.site.layouts[::-1] for path in listed(each.profile.search.path)
+            f"{path}?{spec.when}".removesuffix("?") for spec in searches for path in listed(spec.path)
         ),
         "total": profile.results.total and ("exact" if profile.results.exact_total else "not exact"),
     }

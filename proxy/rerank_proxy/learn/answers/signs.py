@@ -93,16 +93,26 @@ def _more_candidates(table: Table) -> Iterator[str]:
                 yield f"{place.selector} == `false`"
         return
     nodes = sorted(outside_rows(table), key=lambda node: node.tag != "a")
-    selectors = [selector for node in nodes for selector in next_selectors(node)]
+    to_second = [node for node in nodes if node.tag == "a" and css.text_of(node) == "2"]
+    selectors = [selector for node in _without_leaps(nodes, to_second) for selector in next_selectors(node)]
     # A pager's link is believed before a "show more" that may belong to anything.
     selectors.sort(key=lambda selector: (bool(re.search("(?i)more|mehr", selector)), "::" in selector))
     yield from (way for selector in selectors for way in _unless_disabled(selector))
     yield "link[rel=next]"
-    for link in (node for node in nodes if node.tag == "a" and css.text_of(node) == "2"):
+    for link in to_second:
         for outer in [own for above in list(css.ancestors(link))[:3] for own in css.own_selectors(above)][:1]:
             yield from (
                 f"{outer} {current} + {after}" for current in _CURRENT_PAGE for after in ("a", "* > a")
             )
+
+
+def _without_leaps(nodes: list[LexborNode], to_second: Sequence[LexborNode]) -> list[LexborNode]:
+    """A link to "the next five pages" is gone well before the last. A true one leads where "2" does."""
+    second = {link.attributes.get("href") for link in to_second}
+    steps = [node for node in nodes if node.tag == "a" and node.attributes.get("href") in second]
+    if not any(map(next_selectors, steps)):
+        return nodes
+    return steps + [node for node in nodes if node.tag != "a"]
 
 
 def _unless_disabled(selector: str) -> list[str]:

@@ -82,14 +82,16 @@ def _in_text(table: Table) -> Iterator[tuple[str, float]]:
         word for key, value in terms if vocabulary.KEYWORDS.fullmatch(key) for word in NUMBER.findall(value)
     }
     found = [
-        (merit, node, ending) for node in outside_rows(table) for ending, merit in _counts_in(node, asked)
+        (merit, node, ending)
+        for node in outside_rows(table)
+        for ending, merit in _counts_in(node, asked, len(table))
     ]
     for merit, node, ending in sorted(found, key=lambda entry: -entry[0])[:_MOST_PLACES]:
         for place, way in enumerate(islice(css.first_match_selectors(table.tree, node), 3)):
             yield way + ending, merit - place / 10 - (way == node.tag) / 4
 
 
-def _counts_in(node: LexborNode, asked: Collection[str]) -> Iterator[tuple[str, float]]:
+def _counts_in(node: LexborNode, asked: Collection[str], rows: int) -> Iterator[tuple[str, float]]:
     """For each number in an element: the ending that picks it out, and how like a total it reads."""
     if not css.own_text(node) or len(node.css("*")) > 8 or len(text := plain(node.text())) > 200:
         return
@@ -113,11 +115,18 @@ def _counts_in(node: LexborNode, asked: Collection[str]) -> Iterator[tuple[str, 
         if number[0] in asked or before.count('"') % 2 or re.search(r"[“„«‘][^”“»’]*$", before):
             continue  # the page repeats what was searched for
         word = re.search(r"([^\W\d]+:?) (?:(?:over|about|more than|über) )?$", before)
+        is_out_of = 2.5 * _ends_in_this_page(before, rows)
         noun = re.match(r"\+? ([^\W\d]{1,4})", after)  # its start only, since "1 match" has no ending
         if not index:
             is_counted = vocabulary.TOTAL.match(after.lstrip("+ "))
             yield "", merit + 0.5 * bool(noun) + 0.5 * bool(is_counted)
         elif word:
-            yield rf"::re(\b{word[1]} \D{{0,12}}(\d.*))", merit + 0.5 * bool(noun)
+            yield rf"::re(\b{word[1]} \D{{0,12}}(\d.*))", merit + is_out_of + 0.5 * bool(noun)
         elif noun:
-            yield rf"::re(\d[\d.,]*\+? {noun[1][:3]})", merit + 0.5
+            yield rf"::re(\d[\d.,]*\+? {noun[1][:3]})", merit + is_out_of + 0.5
+
+
+def _ends_in_this_page(text: str, rows: int) -> bool:
+    """In any language, what follows "13 to 24" on a page of twelve is how many there are in all."""
+    numbers = [int(digits) for digits in re.findall(r"\d{1,7}", text)]
+    return len(numbers) >= 2 and numbers[-1] - numbers[-2] + 1 == rows

@@ -12,7 +12,7 @@ from rerank_proxy.learn.answers.places import json_leaves
 from rerank_proxy.learn.answers.signs import NEXT_IN_HEADER, next_selectors
 from rerank_proxy.learn.answers.tables import Table
 from rerank_proxy.learn.requests.offers import added_terms, offers_on
-from rerank_proxy.learn.requests.structure import last_name, template, terms_of
+from rerank_proxy.learn.requests.structure import is_route, last_name, template, terms_of
 from rerank_proxy.sites.format.schema import SearchSpec
 from rerank_proxy.sites.requests.form import PATH_KEYS, Term
 
@@ -73,7 +73,7 @@ def _is_paging_name(term: Term) -> bool:
 
 
 def _from_next_links(tables: Sequence[Table], spec: SearchSpec) -> Iterator[Paging]:
-    steps = [(table, *step) for table in tables for step in _next_steps(table, spec)]
+    steps = [(table, *step) for table in tables for step in _nearest_steps(table, spec)]
     for table, term, selector in steps:
         on_first = {
             later.value
@@ -87,6 +87,14 @@ def _from_next_links(tables: Sequence[Table], spec: SearchSpec) -> Iterator[Pagi
             yield Paging(template(term.key, "{cursor}"), cursor=f"{selector}::param({term.key})")
         elif counted:
             yield counted
+
+
+def _nearest_steps(table: Table, spec: SearchSpec) -> list[tuple[Term, str]]:
+    """A pager may also lead to the next five pages, or to the last one, in much the same words."""
+    steps = [(term, selector) for term, selector in _next_steps(table, spec) if not is_route(term)]
+    single = {term for term, _ in steps if _counting(term, _own_counter(table, term, spec), spec.page_size)}
+    names = set(map(_name, single))
+    return [(term, selector) for term, selector in steps if term in single or _name(term) not in names]
 
 
 def _own_counter(table: Table, like: Term, spec: SearchSpec) -> int | None:

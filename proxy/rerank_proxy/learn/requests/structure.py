@@ -20,7 +20,11 @@ SEPARATORS = (" && ", " AND ", ",", " ", ";", "|")
 _CONDITION = re.compile(r"[^\W\d][\w.]* ?[:=<>].*")
 _SEGMENT_NAMES = ("page", "seite", "pagina", "sort", "order")  # as in /page/2
 _PAGE_SEGMENTS = re.compile(r"/(page|seite|pagina)/\d+/?$")
-_ROUTES = ("route", "controller", "post_type", "cl", "option", "view")
+_ROUTE_KEYS = ("route", "controller", "post_type", "cl", "option", "view")
+_MAY_BE_ROUTE = re.compile(r"page|module|dispatch|^_?(?:a|act|action|task|target)$", re.IGNORECASE)
+_NAME = re.compile(r"[a-z]{3,}(?:[-_./][a-z]+)*")
+_FRONT_PAGES = ("index", "home", "default", "main")
+_CATEGORY_KEY = re.compile(r"(?<![a-z])cat(?![a-z])|categor|path", re.IGNORECASE)
 _PLAIN = SearchSpec("/", 1)
 
 
@@ -30,6 +34,11 @@ def terms_of(request: Request, spec: SearchSpec = _PLAIN) -> list[Term]:
         return Form(request, spec, _SEGMENT_NAMES).terms()
     except ValueError:
         return []
+
+
+def is_route(term: Term) -> bool:
+    """Whether it says which kind of page a script is to draw, as `route=search` and `page=shop` do."""
+    return term.key in _ROUTE_KEYS or bool(_MAY_BE_ROUTE.search(term.key) and _NAME.fullmatch(term.value))
 
 
 def fits_a_template(term: Term) -> bool:
@@ -81,8 +90,11 @@ def _required_terms(requests: Sequence[Request], text: Sequence[str]) -> str:
         for request in requests
     )
     shared = [term for term in first if all(term in terms for terms in others)]
-    routes = [term for term in shared if term.key in _ROUTES and fits_a_template(term)]
-    return joined(dict.fromkeys([*(term for term in shared if term.key in text), *routes]))
+    required = [term for term in shared if term.key in text]
+    required += [term for term in shared if is_route(term) and fits_a_template(term)]
+    if all(term.value in _FRONT_PAGES for term in required):  # then only a category makes it a list
+        required += [Term(key, "{any}") for key, _ in shared if _CATEGORY_KEY.search(key)][:1]
+    return joined(dict.fromkeys(required))
 
 
 def _plain_path(request: Request) -> str:

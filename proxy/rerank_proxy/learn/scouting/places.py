@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain, count
 from urllib.parse import parse_qsl, quote_plus, unquote, urljoin, urlsplit
 
 from msgspec import structs
@@ -55,10 +56,20 @@ def with_place(profile: Profile, place: SearchSpec) -> Profile:
     if place.when == spec.when:
         paths = _united(listed(spec.path), listed(place.path))
         return structs.replace(profile, search=structs.replace(profile.search, path=paths))
-    name = "keywords" if place.when else "categories"
+    name = _variant_for(profile, place)
     earlier = profile.variants.get(name, {}).get("search", {}).get("path", ())
     variant = {"search": {"path": _united(listed(earlier), listed(place.path)), "when": place.when}}
     return structs.replace(profile, variants=profile.variants | {name: variant})
+
+
+def _variant_for(profile: Profile, place: SearchSpec) -> str:
+    """The name of the variant that needs the same terms, or else a new one."""
+    for name, keys in profile.variants.items():
+        if keys.keys() == {"search"} and keys["search"].get("when") == place.when:
+            return name
+    stem = "keywords" if place.when and place.text else "categories"
+    names = chain([stem], (f"{stem}_{number}" for number in count(2)))
+    return next(name for name in names if name not in profile.variants)
 
 
 def _united(first: Iterable[str], second: Iterable[str]) -> tuple[str, ...]:

@@ -75,6 +75,27 @@ async def test_a_button_that_stands_on_the_first_page_alone_is_no_sign_of_more()
     assert profile.search.page and not profile.results.more
 
 
+async def test_a_link_to_the_next_five_pages_is_neither_the_paging_nor_the_sign_of_more():
+    def pager(shop):
+        def link(page, label, text):
+            return f'<a href="{shop.link(page=page)}" aria-label="{label}">{text}</a>' * (page <= 34)
+
+        numbers = "".join(link(page, "Page", page) for page in range(shop.page + 1, shop.page + 5))
+        return numbers + link(shop.page + 5, "Next group", "...") + link(shop.page + 1, "Go to next", "On")
+
+    profile = await learn_and_rank(variant(Ordinary, pager=pager, stock_size=408))
+    assert profile.search.page == "page={page}" and "Go to next" in profile.results.more
+
+
+async def test_a_total_without_a_word_for_it_follows_the_numbers_of_this_pages_rows():
+    def show(shop, rows, total):
+        place = f"<div>Showing {shop.start + 1} to {shop.start + len(rows)} of {total} (34 Pages)</div>"
+        return Ordinary.show(shop, rows, total).replace('<p class="count"></p>', place)
+
+    profile = await learn_and_rank(variant(Ordinary, show=show, count=lambda *_: ""))
+    assert profile.results.exact_total
+
+
 @pytest.mark.parametrize("adverts", ["paid matches", "inserted advert", "paid matches and an advert"])
 @pytest.mark.parametrize("lack", ["no sort", "no filter"])
 async def test_a_page_holds_its_paid_matches_and_no_advert(adverts, lack):

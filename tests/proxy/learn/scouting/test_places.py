@@ -27,6 +27,18 @@ async def test_categories_and_the_search_box_are_covered_but_not_the_front_page(
     assert not is_search(site, "/") and not is_search(site, "/item/1")
 
 
+async def test_one_script_may_draw_every_page_of_the_shop():
+    form = (
+        '<form action="/index.php"><input name="keyword"><input type="hidden" name="main_page" value="find">'
+    )
+    shop = variant(Ordinary, controls=f"{form}</form>", examples=("/index.php?main_page=index&cPath=2",))
+    site = (await learn(shop)).site
+    searches = ["main_page=index&cPath=7&page=2", "main_page=find&keyword=tea"]
+    others = ["main_page=index", "main_page=product_info&cPath=2&products_id=5", "main_page=shopping_cart"]
+    assert [query for query in searches + others if is_search(site, f"/index.php?{query}")] == searches
+    assert site.profile.search.page == "page={page}"
+
+
 async def test_a_keyword_with_few_matches_may_word_its_total_in_another_way():
     def show(shop, rows, total):
         shop.more &= "s=" not in shop.request.url
