@@ -136,6 +136,8 @@ async def test_the_tick_and_the_count_follow_the_screen(world, browser):
     await browser.press("Show Rerank’s list")
     await expect(tick).to_be_visible()
     assert scores_of(await browser.listed_ids(), FORMULA) == best(3)
+    await expect(bar.get_by_role("button", name="Details")).to_have_attribute("aria-expanded", "true")
+    await browser.own_list.get_by_role("button", name="Show more").click()  # the tall bar does not cover it
 
 
 async def test_pages_that_come_early_or_through_a_worker(world, browser):

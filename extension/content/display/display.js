@@ -17,6 +17,9 @@ class Display {
   /** @param {(offer: Offer) => Promise<unknown>} carryOut */
   constructor(carryOut) {
     this.#carryOut = carryOut;
+    const [{ dialog }, { panel }] = [this.#list, this.#bar];
+    const makeRoom = () => dialog.style.setProperty("--bar-height", `${panel.offsetHeight}px`);
+    new ResizeObserver(makeRoom).observe(panel);
   }
 
   /** The cards that the user may be reading. */
