@@ -22,6 +22,15 @@ export function numberIn(typed, language) {
 }
 
 /**
+ * Where only a whole number will do, 1,000 and 1.000 are a thousand in every language.
+ * @param {string} typed
+ */
+export function wholeNumberIn(typed) {
+  const readings = ["en", "de"].map((language) => numberIn(typed, language));
+  return Math.max(...readings);
+}
+
+/**
  * A number as `numberIn` reads it back.
  * @param {number | string} number
  * @param {string} [language]

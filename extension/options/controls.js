@@ -1,7 +1,7 @@
 /** The pieces that the options page is made of. Each change is saved as it is made. */
 
 import { button, byId, element } from "../lib/dom.js";
-import { numberBox, numberIn, numberText } from "../lib/numbers.js";
+import { numberBox, numberIn, numberText, wholeNumberIn } from "../lib/numbers.js";
 import { messageOf } from "../lib/messages.js";
 
 const TOAST_MS = 2500;
@@ -53,7 +53,7 @@ export function numberField(label, { value, usual, min, whole }, save) {
   const input = numberBox(numberText(usual ?? ""));
   Object.assign(input, { value: numberText(value ?? ""), required: usual === undefined });
   input.addEventListener("change", async () => {
-    const number = input.value.trim() ? numberIn(input.value) : null;
+    const number = input.value.trim() ? (whole ? wholeNumberIn : numberIn)(input.value) : null;
     if (number !== null && (number < min || (whole && !Number.isInteger(number)))) {
       input.setCustomValidity(`Type a ${whole ? "whole " : ""}number, ${numberText(min)} or more.`);
     }

@@ -22,10 +22,12 @@ async def test_settings_are_changed_exported_and_imported(world, tmp_path):
         await site.get_by_role("switch").click()
         await site.get_by_text("Limits").click()
         await site.get_by_label("Extra requests for a page").fill("7")
+        await options.get_by_label("Megabytes at most").fill("1.000")
         await options.get_by_label("Days to keep them").fill("0,5")
         await options.get_by_label("Days to keep them").blur()
         await until(lambda: world.settings.current.retention_days == 0.5)
         await until(lambda: world.settings.current.site("diamonds").budget == 7)
+        await until(lambda: world.settings.current.cache_megabytes == 1000)
         assert world.settings.current.site("diamonds").enabled
         assert await serious_violations(options) == []
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { numberIn, numberText } from "../../extension/lib/numbers.js";
+import { numberIn, numberText, wholeNumberIn } from "../../extension/lib/numbers.js";
 
 const CLEAR = {
   "4,5": 4.5,
@@ -46,4 +46,8 @@ test("the language decides only where a text has two readings", () => {
   const readings = (language) => ["1,250", "1.250"].map((typed) => numberIn(typed, language));
   assert.deepEqual(readings("en-GB"), [1250, 1.25]);
   assert.deepEqual(readings("de-DE"), [1.25, 1250]);
+});
+
+test("a whole number has one reading", () => {
+  assert.deepEqual(["1,000", "1.000", "2.500", "7", "0,5"].map(wholeNumberIn), [1000, 1000, 2500, 7, 0.5]);
 });
