@@ -48,7 +48,7 @@ class Routine(ABC):
             if field.filter != "range":
                 return f"the site has no range filter on {field.name}"
             if not (isfinite(field.low) and isfinite(field.high)):
-                return f"the profile gives no range for {field.name}"
+                return f"the profile's range for {field.name} lacks an end"
             if formula.direction(field.name, domain) is None:
                 return f"the formula is not monotonic in {field.name}"
         return None

@@ -150,6 +150,17 @@ async def test_prefer_sets_the_ranking_that_top_and_the_list_use(home, shop):
     assert json.loads((await run("top", shop.url(), "--json")).stdout)["rows"][0]["score"] == -39
 
 
+async def test_the_list_names_the_rankings_that_prefer_takes(home):
+    ebay = (await run("sites", "list")).stdout.partition("ebay: off")[2].partition("\n\n")[0]
+    assert "offers   Cheapest with shipping; Cheapest\n" in ebay
+    assert (await run("prefer", "ebay", "Cheapest with shipping")).exit_code == 0
+
+
+async def test_an_algorithm_that_does_not_fit_is_refused_in_whole_sentences(shop):
+    done = await run("top", shop.url(), "--by", "price where price > 5", "--algorithm", "ta")
+    assert (done.exit_code, done.stderr.endswith("takes any formula.\n")) == (2, True)
+
+
 async def test_a_price_per_kilo_is_proven_under_a_condition_and_shown_as_one(shop):
     async def with_sizes(request, before):
         sized = re.sub(r">Item (\d+)", lambda item: f">{title(int(item[1]))}", shop.page(request.query))

@@ -9,7 +9,9 @@ from rerank_proxy.home import Home
 @click.command("list")
 def command() -> None:
     """Show the sites that Rerank knows, and which are on."""
+    from rerank_core import Catalog
     from rerank_proxy.fetch.pacing import Pacer
+    from rerank_proxy.rankings import ready_made
     from rerank_proxy.settings import SettingsFile
     from rerank_proxy.sites import load_sites
     from rerank_proxy.slips import slips_in
@@ -24,6 +26,7 @@ def command() -> None:
             "hosts": ", ".join(site.hosts),
             "fields": ", ".join(field.name for field in site.fields),
             "ranking": settings.site(name).formula,
+            "offers": "; ".join(ready_made(Catalog(tuple(site.fields), page_size=1), ()) | site.rankings),
             "paused": pacer.paused(name),
             "note": site.caveat,
         }
