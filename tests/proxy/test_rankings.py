@@ -59,6 +59,11 @@ def test_a_formula_in_words():
     assert title_of(Formula.parse("price * 2", FIELDS), offered(["Mug"]), FIELDS) is None
 
 
+def test_a_condition_in_words_keeps_its_signs_and_functions_whole():
+    formula = Formula.parse("price where -1 <= max(price - 2, -rating) and (reviews > -3)", FIELDS)
+    assert conditions_of(formula) == "-1 at most max(price - 2, -rating) and (reviews over -3)"
+
+
 def test_another_ranking_keeps_the_conditions():
     old, new = Formula.parse("price WHERE rating > 4", FIELDS), Formula.parse("price / kg", FIELDS)
     assert with_wishes_of(old, new) == "price / kg where rating > 4"

@@ -13,6 +13,8 @@ PREFERENCE = re.compile(rf"\) \* \(1 [-+] (?P<term>0\.\d+ \* (?:{_HAS}|max\({_HA
 """How the popup writes preferred words: as a factor on the whole score."""
 
 _SIGNS = {"<": "under", "<=": "at most", ">": "over", ">=": "at least", "=": "is", "!=": "is not"}
+_JOINING = ("and", "or", "not")
+_NO_SPACE = "\0"
 
 
 def name_of(formula: Formula, named: Mapping[str, str], fields: Iterable[Field]) -> str | None:
@@ -52,6 +54,7 @@ def conditions_of(formula: Formula) -> str | None:
     if not formula.has_condition:
         return None
     tokens, words = tokens_of(formula.condition_text)[:-1], list[str]()
+    follows_value = False
     while tokens:
         token = tokens.pop(0)
         if token.text == "has" and tokens[:1] and tokens[0].text == "(":
@@ -63,6 +66,10 @@ def conditions_of(formula: Formula) -> str | None:
             del tokens[:3]
         elif token.kind == "quoted":
             words.append(token.text[1:-1])
+        elif (token.text == "-" and not follows_value) or (token.text == "(" and follows_value):
+            called = words.pop() if follows_value else ""
+            words.append(f"{called}{token.text}{_NO_SPACE}")
         else:
             words.append(_SIGNS.get(token.text, token.text.replace("_", " ")))
-    return " ".join(words).replace("( ", "(").replace(" )", ")")
+        follows_value = token.text == ")" or (token.kind != "sign" and token.text.lower() not in _JOINING)
+    return re.sub(rf"{_NO_SPACE} |(?<=\() | (?=[),])", "", " ".join(words))
