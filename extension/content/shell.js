@@ -2,6 +2,8 @@
 /* exported currentAddress, ask, make, pressable, named, replaceKeepingFocus, openShell */
 /* exported textsIn, boxOf, Overlays */
 
+const PAUSES_BEFORE_SENDING_MS = [0, 100, 500];
+
 function currentAddress() {
   return location.href.replace(/#.*/, "");
 }
@@ -12,13 +14,15 @@ function currentAddress() {
  * @returns {Promise<any>}
  */
 async function ask(type, details) {
-  const send = () => chrome.runtime.sendMessage({ type, url: location.href, ...details });
-  // The browser may stop the background script before it has answered. A second message starts another.
-  const { value, error } = await send().catch(() =>
-    new Promise((resolve) => setTimeout(resolve, 100)).then(send),
-  );
-  if (error) throw new Error(error);
-  return value;
+  // The browser may stop the background script before it has answered. The message then fails, or comes
+  // back empty, and the next one starts the script again.
+  for (const pause of PAUSES_BEFORE_SENDING_MS) {
+    if (pause) await new Promise((resolve) => setTimeout(resolve, pause));
+    const answer = await chrome.runtime.sendMessage({ type, url: location.href, ...details }).catch(() => {});
+    if (answer?.error) throw new Error(answer.error);
+    if (answer) return answer.value;
+  }
+  throw new Error("Rerank's extension does not answer. Reload the page.");
 }
 
 /**
