@@ -3,15 +3,16 @@
 import { pagePattern } from "../lib/hosts.js";
 import { canFilter } from "./carry/filter.js";
 
-const EARLY_SCRIPTS = [
-  "lib/base64.js",
-  ...["shell", "carry/relay", "carry/swap", "carry/arrival"].map((name) => `content/${name}.js`),
-];
+/** They go in together: registered apart, the later ones could reach a half-loaded page without the rest. */
 const BAR_SCRIPTS = [
-  ...["locate", "cards", "order", "attention"].map((name) => `screen/${name}`),
-  ...["labels", "list", "bar", "display"].map((name) => `display/${name}`),
-  ...["views", "ranked-page", "first-ranking", "guide", "main"],
-].map((name) => `content/${name}.js`);
+  "lib/base64.js",
+  ...[
+    ...["shell", "carry/relay", "carry/swap", "carry/arrival"],
+    ...["locate", "cards", "order", "attention"].map((name) => `screen/${name}`),
+    ...["labels", "list", "bar", "display"].map((name) => `display/${name}`),
+    ...["views", "ranked-page", "first-ranking", "guide", "main"],
+  ].map((name) => `content/${name}.js`),
+];
 /** These run among the page's own, and so are trusted with nothing. */
 const PAGE_WORLD_SCRIPTS = ["network", "listeners"].map((name) => `content/page-world/${name}.js`);
 const PAGE_STYLE = "content/styles/page.css";
@@ -23,10 +24,7 @@ const PAGE_STYLE = "content/styles/page.css";
 export async function registerScripts(hosts, mayCarry) {
   const matches = [...new Set(hosts.map(pagePattern))].sort();
   /** @type {chrome.scripting.RegisteredContentScript[]} */
-  const scripts = [
-    { id: "early", matches, js: EARLY_SCRIPTS, runAt: "document_start" },
-    { id: "bar", matches, js: BAR_SCRIPTS, css: [PAGE_STYLE], runAt: "document_end" },
-  ];
+  const scripts = [{ id: "bar", matches, js: BAR_SCRIPTS, css: [PAGE_STYLE], runAt: "document_start" }];
   if (mayCarry && !canFilter) {
     scripts.push({
       id: "page-world",
@@ -37,7 +35,7 @@ export async function registerScripts(hosts, mayCarry) {
     });
   }
   const current = await chrome.scripting.getRegisteredContentScripts();
-  if (current.length === scripts.length && current[0].matches?.toSorted().join() === matches.join()) return;
+  if (outline(current) === outline(scripts)) return;
   if (current.length) await chrome.scripting.unregisterContentScripts();
   if (!matches.length) return;
   await chrome.scripting.registerContentScripts(scripts);
@@ -48,19 +46,27 @@ export async function registerScripts(hosts, mayCarry) {
 }
 
 /**
+ * Differs for other sites, and for another release's scripts. Browsers respell the files' names.
+ * @param {chrome.scripting.RegisteredContentScript[]} scripts
+ */
+function outline(scripts) {
+  return scripts
+    .map(({ id, runAt, js, matches }) => `${id} ${runAt} ${js?.length} ${matches?.toSorted()}`)
+    .sort()
+    .join();
+}
+
+/**
  * Gives a tab the bar if it has none, and has the bar look at the page again.
  * @param {number} tabId
  */
 export async function wakeBar(tabId) {
   const target = { tabId };
-  const [{ result }] = await chrome.scripting.executeScript({
+  const [{ result: hasBar }] = await chrome.scripting.executeScript({
     target,
-    func: () => ({ hasEarly: "awaitArrival" in globalThis, hasBar: "followProxy" in globalThis }),
+    func: () => "followProxy" in globalThis,
   });
-  if (result?.hasBar) return chrome.tabs.sendMessage(tabId, { type: "refresh" });
+  if (hasBar) return chrome.tabs.sendMessage(tabId, { type: "refresh" });
   await chrome.scripting.insertCSS({ target, files: [PAGE_STYLE] });
-  await chrome.scripting.executeScript({
-    target,
-    files: [...(result?.hasEarly ? [] : EARLY_SCRIPTS), ...BAR_SCRIPTS],
-  });
+  await chrome.scripting.executeScript({ target, files: BAR_SCRIPTS });
 }

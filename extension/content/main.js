@@ -89,7 +89,13 @@ function oneAtATime(work) {
   };
 }
 
-// Asking about a page sets its search going, which must wait until the user has come to it.
-if ("prerendering" in document && document.prerendering) {
-  document.addEventListener("prerenderingchange", followProxy, { once: true });
-} else if (document.body) followProxy();
+function followWhenReady() {
+  if (document.readyState === "loading") {
+    addEventListener("DOMContentLoaded", followWhenReady, { once: true, capture: true });
+  } else if ("prerendering" in document && document.prerendering) {
+    // Asking about a page sets its search going, which must wait until the user has come to it.
+    document.addEventListener("prerenderingchange", followWhenReady, { once: true });
+  } else if (document.body) followProxy();
+}
+
+followWhenReady();

@@ -184,6 +184,28 @@ async def test_the_address_given_at_the_start_is_reranked_and_gets_the_bar(world
         await expect(tab.get_by_role("region", name="Rerank")).to_contain_text("The best 24 of all")
 
 
+async def test_a_page_that_is_half_loaded_when_its_site_is_turned_on_gets_the_bar(world):
+    released = asyncio.Event()
+
+    async def with_slow_script(request, handler):
+        if "script" in request.query:
+            await released.wait()
+            return web.Response(content_type="text/javascript")
+        page = (await handler(request)).text.replace("</head>", '<script src="?script"></script></head>')
+        return web.Response(text=page, content_type="text/html")
+
+    world.intercept = with_slow_script
+    async with own_browser(world) as browser:
+        await browser.tab.goto(world.url(), wait_until="commit")
+        await until(lambda: "script" in world.searches)
+        world.choose(enabled=True, formula="price")
+        await browser.context.new_page()  # which has the extension ask Rerank what is on
+        await until(lambda: browser.worker.evaluate("chrome.scripting.getRegisteredContentScripts()"))
+        released.set()
+        await browser.tab.bring_to_front()
+        await expect(browser.bar).to_contain_text("not in your current ranking")
+
+
 async def test_a_web_page_gets_nothing_from_the_control_api(world):
     """Through the proxy the browser's own guard for local addresses does not apply."""
 
