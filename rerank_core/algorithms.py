@@ -33,5 +33,5 @@ def algorithm_named(
     if name not in _PAPER:
         raise ValueError(f"there is no algorithm {name!r}; choose one of {', '.join(ALGORITHM_NAMES)}")
     if reason := _PAPER[name].misfit(formula, catalog):
-        raise ValueError(f"{name} does not fit: {reason}. The default planner takes any formula.")
+        raise ValueError(f"{name} does not fit: {reason}. The default planner takes any formula")
     return partial(_PAPER[name], density=density or Density())

@@ -89,7 +89,7 @@ def command(
     try:
         maker = algorithm_named(algorithm, formula, request.catalog, Density(n=dense_n, s=dense_s, c=dense_c))
     except ValueError as error:
-        raise UserError(f"--algorithm: {str(error).removesuffix('.')}.") from error
+        raise UserError(f"--algorithm: {error}.") from error
 
     async def look_up() -> "Found":
         async with Services.open(home) as services:
