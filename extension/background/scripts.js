@@ -3,16 +3,14 @@
 import { pagePattern } from "../lib/hosts.js";
 import { canFilter } from "./carry/filter.js";
 
+const CONTENT_SCRIPTS = [
+  ...["shell", "carry/relay", "carry/swap", "carry/arrival"],
+  ...["locate", "cards", "order", "attention"].map((name) => `screen/${name}`),
+  ...["labels", "list", "bar", "display"].map((name) => `display/${name}`),
+  ...["views", "ranked-page", "first-ranking", "guide", "main"],
+].map((name) => `content/${name}.js`);
 /** They go in together: registered apart, the later ones could reach a half-loaded page without the rest. */
-const BAR_SCRIPTS = [
-  "lib/base64.js",
-  ...[
-    ...["shell", "carry/relay", "carry/swap", "carry/arrival"],
-    ...["locate", "cards", "order", "attention"].map((name) => `screen/${name}`),
-    ...["labels", "list", "bar", "display"].map((name) => `display/${name}`),
-    ...["views", "ranked-page", "first-ranking", "guide", "main"],
-  ].map((name) => `content/${name}.js`),
-];
+const BAR_SCRIPTS = ["lib/base64.js", ...CONTENT_SCRIPTS];
 /** These run among the page's own, and so are trusted with nothing. */
 const PAGE_WORLD_SCRIPTS = ["network", "listeners"].map((name) => `content/page-world/${name}.js`);
 const PAGE_STYLE = "content/styles/page.css";
