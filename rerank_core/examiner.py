@@ -84,7 +84,8 @@ def _steps(
             yield partial(gaps.ask_after_paid, paid=paid, names=knowledge.formula.fields)
             yield gaps.widen_unanswered
         if tried or any(claim.kind in _TRIALS for claim in knowledge.obstacles):
-            yield partial(gaps.walk_everything, budget=budget)
+            sorts = [Sort(each.field, way) for each in tried for way in ("asc", "desc") if each.kind == way]
+            yield partial(gaps.walk_everything, budget=budget, sorts=sorts)
 
 
 def _try(inquiry: Inquiry, claim: Claim) -> bool:

@@ -41,8 +41,7 @@ def _why_unseen(knowledge: Knowledge, trust: Trust) -> str:
     for walk in (trust.walk(answer.query) for answer in answers if answer.query.page == 2):
         if walk.wraps:
             return f"the site's pages start again from the top after {walk.count} results"
-        is_sound = walk.pages and not walk.repeats and not any(page.flawed for page in walk.pages)
-        if is_sound and not walk.is_whole and not walk.next_query:
+        if walk.pages and walk.is_sound and not walk.is_whole and not walk.next_query:
             return f"the site's list stops after {walk.count} results, and there may be more"
     if any(answer.flawed and not is_unanswered(answer) for answer in answers):
         return "some of the site's rows could not be read"

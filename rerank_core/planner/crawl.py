@@ -85,7 +85,7 @@ class Crawler:
     def _is_worth_paging(self, box: Box, walk: Walk) -> bool:
         catalog = self._knowledge.catalog
         total = total_of(walk.pages[0]) if walk.pages else None
-        if walk.repeats or any(page.flawed for page in walk.pages):
+        if not walk.is_sound:
             return False
         if total is None:
             return self._is_tie(box)

@@ -95,6 +95,11 @@ class Walk:
         return len(self.ids) < sum(len(page.ids) for page in self.pages)
 
     @property
+    def is_sound(self) -> bool:
+        """Whether no page has repeated a row or failed to be read."""
+        return not self.repeats and not self._is_flawed
+
+    @property
     def next_query(self) -> Query | None:
         """The page that would extend the walk, if the site has one."""
         if not self.pages:

@@ -7,7 +7,7 @@ from rerank_core.box import ANYTHING, Box, Span
 from rerank_core.index.records import Answer
 from rerank_core.proof.bounds import possibly_inside, surely_inside, to_send
 from rerank_core.proof.trials.inquiry import Inquiry
-from rerank_core.query import Query, Row
+from rerank_core.query import Query, Row, Sort
 
 _MOST_PAGES = 3
 _MOST_PAID_ROWS = 8
@@ -29,12 +29,18 @@ def ask_after_paid(inquiry: Inquiry, paid: Iterable[Row], names: Iterable[str]) 
             inquiry.walk(query, _MOST_PAGES)
 
 
-def walk_everything(inquiry: Inquiry, budget: int = 0) -> None:
-    """The proof that rests on no claim, where it is short or the requests that are left will do."""
+def walk_everything(inquiry: Inquiry, budget: int = 0, sorts: Iterable[Sort] = ()) -> None:
+    """The proof that needs no other trial, where it is short or the requests that are left will do.
+
+    It goes on in the default order or in one of `sorts`, whichever has come furthest.
+    """
     plain = inquiry.walk(Query(inquiry.own), 1)
-    most = max(_MOST_PLAIN_PAGES, len(plain.pages) + budget)
+    others = (inquiry.trust.walk(Query(inquiry.own, sort)) for sort in sorts if plain.total)
+    usable = (each for each in others if each.is_sound and each.next_query and each.total == plain.total)
+    walk = max([plain, *usable], key=lambda each: len(each.pages))
+    most = max(_MOST_PLAIN_PAGES, len(walk.pages) + budget)
     if ceil((plain.pages[0].total or 0) / inquiry.catalog.page_size) <= most:
-        inquiry.walk(plain.query, most if plain.total else _MOST_PLAIN_PAGES)
+        inquiry.walk(walk.query, most if plain.total else _MOST_PLAIN_PAGES)
 
 
 def look_behind_caps(inquiry: Inquiry) -> None:

@@ -6,7 +6,7 @@ from rerank_core import Catalog, Field, Search
 from tests.support.habit_shop import HabitShop
 from tests.support.habit_visits import services_in, top, visit
 from tests.support.learning import learn
-from tests.support.table_site import TableSite, run
+from tests.support.table_site import TableSite, require_true, run
 
 
 @pytest.mark.parametrize(
@@ -76,3 +76,24 @@ def test_a_sort_that_cannot_be_tested_gives_way_to_reading_every_page():
     site = TableSite(Catalog((price,), page_size=10, paging="number", learnt=True), table)
     assert run(Search(site.catalog, "price"), site, 5, budget=40).exact
     assert not run(Search(site.catalog, "price"), site, 5, budget=12).exact
+
+
+def rated_shop(**habits):
+    """Its one sort by rating has no opposite and no filter to be tested against. It has 31 pages."""
+    fields = (Field("price"), Field("rating", sorts=("desc",)))
+    table = {str(at): {"price": float(at * 37 % 311), "rating": 3 + at * 7 % 21 / 10} for at in range(303)}
+    return TableSite(Catalog(fields, page_size=10, paging="number", learnt=True), table, **habits)
+
+
+def test_a_sort_that_cannot_be_tested_is_read_to_its_end_once_it_is_under_way():
+    site, formula = rated_shop(), "price where rating >= 4"
+    ranking = run(Search(site.catalog, formula), site, 10, budget=40)
+    require_true(ranking, site.scores(formula), 10)
+    assert ranking.exact and len(site.asked) == 1 + 31
+
+
+def test_a_sort_whose_ties_shift_between_pages_is_not_read_to_its_end():
+    site, formula = rated_shop(shuffles_ties=True), "price where rating >= 4"
+    ranking = run(Search(site.catalog, formula), site, 10, budget=40)
+    require_true(ranking, site.scores(formula), 10)
+    assert ranking.exact and sum(query.sort is None for query in site.asked) == 31
