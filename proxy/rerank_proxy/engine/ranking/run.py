@@ -181,15 +181,16 @@ class Run:
         ranking, matches = search.ranking(wanted, with_stale=with_stale), search.knowledge.matches
         needs_unranked = ranking.exact and self._with_unranked and len(matches) < wanted
         asker = self._search(ANY_ORDER) if needs_unranked else search
-        wants_more = (needs_unranked or not ranking.exact) and asker.has_more_to_ask(
-            wanted, budget=self.allowance.left
-        )
-        queries = []
-        if wants_more:
-            queries = asker.next_queries(wanted, at_most, budget=self.allowance.left, persist=self.persist)
-        is_stuck = not wants_more or bool(at_most and not queries)
-        # Where the planner only chose to stop, the user may tell it to go on.
-        wants_more = wants_more and (not is_stuck or bool(asker.outlook and asker.outlook.stopped))
+        is_open, left = needs_unranked or not ranking.exact, self.allowance.left
+        can_ask = is_open and asker.has_more_to_ask(wanted, budget=left)
+        queries = asker.next_queries(wanted, at_most, budget=left, persist=self.persist) if can_ask else []
+        is_stuck = not can_ask or bool(at_most and not queries)
+        # The user may tell it to go on, where the planner only chose to stop or a new budget would do.
+        if can_ask:
+            wants_more = not is_stuck or bool(asker.outlook and asker.outlook.stopped)
+        else:
+            new_budget = self._services.limits(self.request.profile).budget
+            wants_more = is_open and asker.has_more_to_ask(wanted, budget=new_budget)
         unranked = range(matches.ranked, min(wanted, len(matches)))
         self.progress = Progress(
             wanted,

@@ -1,6 +1,7 @@
 """What a person sees while paging, through the real proxy."""
 
 import asyncio
+import re
 from math import inf
 
 import pytest
@@ -130,6 +131,27 @@ async def test_a_reload_does_not_spend_the_budget_again_but_keep_searching_does(
         user.view(page).keep_searching()
         await user.until_settled(page)
         assert len(user.shop.requests) == 4
+
+
+class OneSortShop(SmallShop):
+    """Learnt, and with nothing that its sort could be tested against."""
+
+    def profile(self):
+        lines = super().profile().splitlines(keepends=True)
+        kept = (line for line in lines if not line.startswith(("filter", "bounds", "exact_values")))
+        return "".join(kept) + "[about]\nlearnt = true\n"
+
+    def page(self, query):
+        return re.sub('<li class="ad".*?</li>', "", super().page(query))
+
+
+async def test_keep_searching_is_offered_where_a_new_budget_would_read_every_page(tmp_path):
+    async with shopping(tmp_path, OneSortShop(168, budget=20), formula="price") as user:
+        page = await user.search()
+        status = await user.until_settled(page)
+        assert "could not check" in status.reason and status.can_continue
+        user.view(page).keep_searching()
+        assert (await user.until_settled(page)).state == "exact"
 
 
 async def test_a_jump_is_ranked_within_reach_and_the_sites_own_beyond_it(tmp_path):
