@@ -58,7 +58,13 @@ function outline(scripts) {
  * Gives a tab the bar if it has none, and has the bar look at the page again.
  * @param {number} tabId
  */
-export async function wakeBar(tabId) {
+export function wakeBar(tabId) {
+  // One at a time: two that both found no bar would both put the scripts in.
+  return navigator.locks.request(`bar ${tabId}`, () => wakeBarNow(tabId));
+}
+
+/** @param {number} tabId */
+async function wakeBarNow(tabId) {
   const target = { tabId };
   const [{ result: hasBar }] = await chrome.scripting.executeScript({
     target,

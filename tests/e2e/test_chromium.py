@@ -206,6 +206,25 @@ async def test_a_page_that_is_half_loaded_when_its_site_is_turned_on_gets_the_ba
         await expect(browser.bar).to_contain_text("not in your current ranking")
 
 
+async def test_two_calls_at_once_put_the_bars_scripts_into_a_page_only_once(world):
+    async with own_browser(world) as browser:
+        await browser.tab.goto(world.url())
+        options = await browser.options()
+        injections = await options.evaluate(
+            """async (url) => {
+                const { wakeBar } = await import("/background/scripts.js");
+                const [tab] = await chrome.tabs.query({ url });
+                const execute = chrome.scripting.executeScript;
+                let injections = 0;
+                chrome.scripting.executeScript = (what) => ((injections += "files" in what), execute(what));
+                await Promise.all([wakeBar(tab.id), wakeBar(tab.id)]);
+                return injections;
+            }""",
+            browser.tab.url,
+        )
+        assert injections == 1
+
+
 async def test_a_web_page_gets_nothing_from_the_control_api(world):
     """Through the proxy the browser's own guard for local addresses does not apply."""
 
