@@ -1,16 +1,20 @@
 /** Names, counts and values as a person reads them. */
 
 import { fromFormula } from "./weights.js";
+import { wishesIn } from "./wishes.js";
 
 /**
  * A formula made with the sliders reads better as words.
  * @param {string} formula
  */
 export function meaning(formula) {
-  const wishes = [...fromFormula(formula)]
+  const { score, preferred, conditions } = wishesIn(formula);
+  const wishes = [...fromFormula(score)]
     .sort(([, one], [, other]) => other.weight - one.weight)
     .map(([field, { higher }]) => `${higher ? "higher" : "lower"} ${field.replaceAll("_", " ")}`);
-  return capital(wishes.join(", ")) || formula;
+  if (!wishes.length || conditions.length) return formula;
+  if (preferred.length) wishes.push(`preferring ${preferred.map((words) => `“${words}”`).join(" or ")}`);
+  return capital(wishes.join(", "));
 }
 
 /**

@@ -39,7 +39,7 @@ function proven({ total, exact_total }, first, placed) {
 function bestFound({ looked_at, total, exact_total, better_rows, late_rows }, first, placed) {
   const outOf =
     total !== null && total > looked_at ? `, out of ${exact_total ? "" : "about "}${number(total)}` : "";
-  if (better_rows) return `Better ones found among ${number(looked_at)} looked at${outOf}`;
+  if (better_rows) return `Better ones among ${number(looked_at)} looked at${outOf}`;
   if (first && late_rows) return `${number(placed)} more of ${number(looked_at)} looked at${outOf}`;
   return `${first ? places(first, placed) : "The best"} of ${number(looked_at)} looked at${outOf}`;
 }
@@ -95,7 +95,7 @@ export function explanation(view, rows, isProven) {
     dimmed && `${count(dimmed, "dimmed product does", "dimmed products do")} not meet your conditions.`,
     view.requests
       ? `Rerank asked the site for ${count(view.requests, "more page")} of results.`
-      : "Rerank did not need to ask the site for more.",
+      : isProven && "Rerank did not need to ask the site for more.",
   ];
   return notes.flatMap((note) => note || []);
 }

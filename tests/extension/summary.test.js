@@ -91,7 +91,7 @@ test("the proxy's own terms stay under the technical details", () => {
 test("products that have been beaten are not called the best", () => {
   const summary = words({ better_rows: 2 });
   assert.equal(summary.badge, "~");
-  assert.equal(summary.headline, "Better ones found among 96 looked at, out of 120");
+  assert.equal(summary.headline, "Better ones among 96 looked at, out of 120");
   assert.deepEqual(actions(summary), ["accept"]);
 });
 
@@ -105,4 +105,19 @@ test("products that beat earlier ones are counted, and their page claims no plac
 test("a page with no matches offers no button that would do nothing", () => {
   const summary = words({ state: "site-order", is_empty: true, rows: [], shown: 0 });
   assert.deepEqual([summary.headline, actions(summary)], ["Nothing to rank here", []]);
+});
+
+test("sliders are named in words, with any preferred words and conditions", () => {
+  const sliders = "6 * price / 15.9 - 3 * rating / 0.469";
+  assert.equal(words({ title: null, formula: sliders }).detail, "Lower price, higher rating");
+  const formula = `(${sliders}) - 4.5 * max(has("alder"), has("elm row")) where reviews >= 5`;
+  assert.equal(
+    words({ title: null, formula, conditions: "reviews at least 5" }).detail,
+    "Lower price, higher rating, preferring “alder” or “elm row”, reviews at least 5",
+  );
+});
+
+test("only a proof says that there was no need to ask", () => {
+  assert.match(words({ requests: 0 }).notes.join(" "), /did not need to ask/);
+  assert.doesNotMatch(words({ requests: 0, state: "partial" }).notes.join(" "), /did not need/);
 });
