@@ -1,6 +1,7 @@
 import pytest
 
 from rerank_core import Catalog, Field, Formula, Row
+from rerank_proxy.errors import UserError
 from rerank_proxy.rankings import conditions_of, formula_for, ready_made, title_of, with_wishes_of
 from rerank_proxy.settings import Settings
 from tests.support.profiles import site
@@ -49,6 +50,22 @@ def test_a_name_may_have_a_condition_and_hidden_products_stay_hidden():
     settings.site(shop.name).hidden = {"7": "Mug"}
     formula = formula_for("lowest price per KG where price < 5", shop, settings, shop.fields)
     assert (formula.text, formula.hidden) == ("price / kg where price < 5", {"7"})
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("per kg", "Did you mean 'Lowest price per kg'?"),
+        ("Price per litre where price < 5", "Did you mean 'Lowest price per litre'?"),
+        ("best value", "These are: 'Lowest price per kg', "),
+        ("Lowest price per kg where prize < 5", "no field 'prize'"),
+        ("prize / kg", "no field 'prize'"),
+    ],
+)
+def test_words_that_name_no_ranking_are_not_taken_for_a_bad_formula(text, hint):
+    with pytest.raises(UserError) as raised:
+        formula_for(text, site(), Settings(), site().fields)
+    assert hint in str(raised.value)
 
 
 def test_a_formula_in_words():

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from rerank_core import Catalog, Field, Formula, FormulaError
 from rerank_core.formula.phrases import is_phrase_name
@@ -13,6 +13,9 @@ from rerank_proxy.rankings.titles import PREFERENCE
 from rerank_proxy.settings import Settings
 from rerank_proxy.sites import Site
 
+_WHERE = re.compile(r"(?i)(\swhere\s)")
+_PLAIN_WORDS = re.compile(r"\w+(?: \w+)+")
+
 
 def named_rankings(site: Site, settings: Settings, fields: Iterable[Field]) -> dict[str, str]:
     """Every ranking that has a name here. Of two with one name, the user's wins, and then the profile's."""
@@ -22,10 +25,12 @@ def named_rankings(site: Site, settings: Settings, fields: Iterable[Field]) -> d
 def formula_for(text: str, site: Site, settings: Settings, fields: Iterable[Field]) -> Formula:
     """Text is a formula, or else a ranking's name, which a condition may follow."""
     text, fields = unquoted(text), tuple(fields)
+    named = named_rankings(site, settings, fields)
+    text = _without_name(text, named, fields)
     try:
-        formula = Formula.parse(_without_name(text, named_rankings(site, settings, fields), fields), fields)
+        formula = Formula.parse(text, fields)
     except FormulaError as error:
-        raise UserError(str(error)) from error
+        raise UserError(_mistaken_name(text, error.position, named) or str(error)) from error
     return formula.hiding(settings.site(site.name).hidden)
 
 
@@ -49,10 +54,21 @@ def with_wishes_of(old: Formula | None, new: Formula) -> str:
 def _without_name(text: str, named: Mapping[str, str], fields: Iterable[Field]) -> str:
     formulas = {_folded(name): formula for name, formula in named.items()}
     field_names = {field.name for field in fields}
-    for name, *rest in ([text], re.split(r"(?i)(\swhere\s)", text, maxsplit=1)):
+    for name, *rest in ([text], _WHERE.split(text, maxsplit=1)):
         if name.strip() not in field_names and (formula := formulas.get(_folded(name))):
             return "".join([formula, *rest])
     return text
+
+
+def _mistaken_name(text: str, fault_at: int, names: Collection[str]) -> str | None:
+    """Plain words with no sign between them, such as "price per kg", were meant as a name."""
+    name = _WHERE.split(text, maxsplit=1)[0]
+    if not names or fault_at >= len(name) or not _PLAIN_WORDS.fullmatch(_folded(name)):
+        return None
+    words = set(_folded(name).split())
+    near = [each for each in names if words <= set(_folded(each).split())]
+    hint = f"Did you mean {near[0]!r}?" if len(near) == 1 else f"These are: {', '.join(map(repr, names))}."
+    return f"{name.strip()!r} is neither a formula nor the name of a ranking. {hint}"
 
 
 def _folded(name: str) -> str:
