@@ -184,7 +184,7 @@ class Guide {
       for (const [name, cell] of cells) {
         const box = make("div", "over found-value");
         if (pairs.length <= cells.size) box.append(make("span", "", name)); // named in the first row only
-        pairs.push([box, cell]);
+        pairs.push([box, seenInPlaceOf(cell, node)]);
       }
     }
     this.#highlights.show(pairs);
@@ -218,6 +218,22 @@ function rowsInPage({ rows, rows_selector, value_selectors }) {
   }
   const top = (/** @type {Located} */ { node }) => node.getBoundingClientRect().top;
   return [...locateRows(rows).values()].sort((one, other) => top(one) - top(other));
+}
+
+/**
+ * A value that is cut off from view, as the number behind a row of stars is, is outlined by what cuts it off.
+ * @param {Element} cell
+ * @param {Element} row
+ */
+function seenInPlaceOf(cell, row) {
+  let seen = cell;
+  for (let outer = cell.parentElement; outer && row.contains(outer); outer = outer.parentElement) {
+    const [inner, frame] = [seen.getBoundingClientRect(), outer.getBoundingClientRect()];
+    const [x, y] = [inner.left + inner.width / 2, inner.top + inner.height / 2];
+    const isOutside = x < frame.left || x > frame.right || y < frame.top || y > frame.bottom;
+    if (isOutside && getComputedStyle(outer).overflow !== "visible") seen = outer;
+  }
+  return seen;
 }
 
 /**

@@ -97,6 +97,27 @@ async def test_a_new_sites_page_is_ranked_in_at_most_three_actions(world):
         assert 2 <= len(actions) <= 3, actions
 
 
+async def test_a_value_that_is_cut_off_from_view_is_outlined_where_it_seems_to_be(world):
+    stars = '<div class=stars style="overflow: hidden; height: 20px; width: 90px"><p style="margin: 40px 0">'
+    rows = "".join(
+        f"<li data-id={at}><a href=/item/{at}>Mug {at}</a> <b class=price>£{at + 3}.50</b>"
+        f"{stars}Rated <i class=rating>4.{at}</i> out of 5</p></div></li>"
+        for at in range(8)
+    )
+
+    async def mugs(request, handler):
+        return web.Response(text=f"<!doctype html><ol>{rows}</ol>", content_type="text/html")
+
+    world.intercept = mugs
+    world.profile_path.unlink()
+    async with own_browser(world) as browser:
+        await browser.tab.goto(world.url())
+        await (await browser.popup()).get_by_role("button", name="Add this site").click()
+        outline = await until(browser.tab.locator(".found-value", has_text="rating").bounding_box)
+        frame = await browser.tab.locator(".stars").first.bounding_box()
+        assert outline["y"] == pytest.approx(frame["y"], abs=4)
+
+
 async def test_an_unknown_site_is_learnt_corrected_and_reranked(world):
     world.profile_path.unlink()
     async with own_browser(world) as browser:
