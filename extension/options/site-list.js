@@ -1,6 +1,7 @@
 /** Every site that Rerank knows: on or off, how hard it may be asked, and ways to start it afresh. */
 
 import { call } from "../lib/api.js";
+import { meaning } from "../lib/display-text.js";
 import { button, element, toggle } from "../lib/dom.js";
 import { isAddress, nameOf, permissionsFor } from "../lib/hosts.js";
 import { ask } from "../lib/messages.js";
@@ -37,7 +38,7 @@ function siteItem(site, removed) {
     if (enabled) chrome.permissions.request(permissionsFor(hosts));
     if (!(await report(() => change({ enabled })))) power.checked = !enabled;
   });
-  const facts = [hosts.join(", "), !bundled && "added by you", ranking].filter(Boolean).join(" · ");
+  const facts = [hosts.join(", "), !bundled && "added by you", ranking && meaning(ranking)];
   const summary = element(
     "summary",
     {},
@@ -45,7 +46,7 @@ function siteItem(site, removed) {
       "span",
       { className: "grow" },
       element("strong", {}, title),
-      element("span", { className: "quiet one-line" }, facts),
+      element("span", { className: "quiet one-line" }, facts.filter(Boolean).join(" · ")),
     ),
     element("span", { className: "more" }, "Limits and more"),
   );
