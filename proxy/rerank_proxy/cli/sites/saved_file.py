@@ -3,17 +3,15 @@
 import base64
 import codecs
 import email
-import gzip
 import html
-import io
 import json
 import plistlib
 import re
-import zlib
 from pathlib import Path
 from urllib.parse import unquote
 
 from rerank_proxy.errors import UserError
+from rerank_proxy.fetch.encodings import Unreadable, decompress
 from rerank_proxy.home import saved_encoding
 from rerank_proxy.messages import MAX_BODY_BYTES, Response
 
@@ -59,14 +57,12 @@ def saved_response(path: Path, url: str | None = None) -> Response:
 def _content(path: Path) -> bytes:
     with path.open("rb") as file:  # once only, since it may be a pipe
         content = file.read(MAX_BODY_BYTES + 1)
-    if content.startswith(b"\x1f\x8b") and len(content) <= MAX_BODY_BYTES:
-        try:
-            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BODY_BYTES + 1)
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise UserError(f"{path} is a damaged gzip file: {error}.") from error
     if len(content) > MAX_BODY_BYTES:
         raise UserError(f"{path} holds over {MAX_BODY_BYTES // 2**20} MB. A page that large is never read.")
-    return content
+    try:
+        return decompress(content, "gzip") if content.startswith(b"\x1f\x8b") else content
+    except Unreadable as error:
+        raise UserError(f"{path} cannot be unpacked: {error}.") from error
 
 
 def _in_one_byte_letters(content: bytes) -> bytes:

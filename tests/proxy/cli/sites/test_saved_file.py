@@ -84,7 +84,8 @@ def test_json_that_a_browser_saved_as_a_page(load):
         (SAVED["Safari"][:40], "web archive"),
         (SAVED["HAR"], "Give the address"),
         (SAVED["HAR"][:90], "damaged HAR"),
-        (SAVED["gzip"][:30], "damaged gzip"),
+        (SAVED["gzip"][:30], "gzip compression is damaged"),
+        pytest.param(SAVED["gzip"] * 10_001, "10,000 pieces|too long to decompress", id="many members"),
     ],
 )
 def test_a_file_without_the_page_is_named(load, content, cause):
