@@ -144,7 +144,7 @@ class Walk:
     @property
     def cap(self) -> int | None:
         """The number of rows at which the site was seen to cut this list short."""
-        if len(self.pages) < 2 or not self._has_ended or self._is_flawed or self.repeats:
+        if len(self.pages) < 2 or not self._has_ended or not self.is_sound:
             return None
         if not (self._ends_like_a_cap or self.wraps or (self.count >= _LOWEST_CAP and self.count % 10 == 0)):
             return None
@@ -158,7 +158,7 @@ class Walk:
         """Where rows that an exact total counts seem to be lacking, with no known cause."""
         if not self.pages or self.pages[-1].more is not False or not self.pages[-1].exact_total:
             return None
-        if self._is_flawed or self.repeats or self._at_depth or self.cap or (self.total or 0) <= self._most:
+        if not self.is_sound or self._at_depth or self.cap or (self.total or 0) <= self._most:
             return None
         return next((page for page in self.pages if _slots(page) < self._size), None)
 
