@@ -11,6 +11,8 @@ from tests.support.chromium import own_browser, serious_violations
 from tests.support.https import serving
 from tests.support.servers import instantsearch
 
+pytestmark = pytest.mark.extended
+
 APP = """<!doctype html><html lang=en><title>App</title><h1>Diamonds</h1>
 <form><input name=price_min aria-label=Lowest><input name=price_max aria-label=Highest>
 <button>Go</button></form>

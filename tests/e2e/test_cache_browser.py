@@ -4,6 +4,7 @@ import contextlib
 import re
 from types import SimpleNamespace
 
+import pytest
 from playwright.async_api import async_playwright, expect
 
 from rerank_proxy.browsers import choose_browser
@@ -16,6 +17,8 @@ from rerank_proxy.sites import load_sites
 from tests.support.browsing import PATIENCE
 from tests.support.chromium import OFFLINE, serious_violations
 from tests.support.stored import HOSTILE, fill_home
+
+pytestmark = pytest.mark.extended
 
 
 @contextlib.asynccontextmanager

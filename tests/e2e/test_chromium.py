@@ -10,6 +10,8 @@ from rerank_proxy.demo.stock import load_stock
 from tests.support.browsing import World, best_scores, scores_of, sites_own_ids, until
 from tests.support.chromium import own_browser, serious_violations
 
+pytestmark = pytest.mark.extended
+
 
 @pytest.fixture
 async def world(tmp_path):

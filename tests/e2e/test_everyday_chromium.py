@@ -8,6 +8,8 @@ from rerank_proxy.tls import Authority
 from tests.support.browsing import World, best_scores, scores_of, sites_own_ids, trust, until
 from tests.support.chromium import certificate_database, everyday_browser, serious_violations
 
+pytestmark = pytest.mark.extended
+
 
 @pytest.fixture
 async def world(tmp_path, monkeypatch):

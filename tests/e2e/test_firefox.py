@@ -7,6 +7,8 @@ from rerank_proxy.tls import Authority
 from tests.support.browsing import World, best_scores, scores_of, sites_own_ids, trust, until
 from tests.support.routes import BAR, LIST, button, everyday_firefox, own_firefox
 
+pytestmark = pytest.mark.extended
+
 
 @pytest.fixture
 async def world(tmp_path):

@@ -17,6 +17,8 @@ from tests.support.commands import rerank
 from tests.support.learning import proven_scores
 from tests.support.servers import datasette, diamonds, instantsearch, json_server
 
+pytestmark = pytest.mark.extended
+
 BEST = pytest.approx(sorted(stone["price"] / stone["carat"] for stone in diamonds())[:10])
 
 

@@ -6,6 +6,8 @@ from playwright.async_api import expect
 from tests.support.browsing import World, until
 from tests.support.chromium import own_browser, serious_violations
 
+pytestmark = pytest.mark.extended
+
 
 @pytest.fixture
 async def world(tmp_path):

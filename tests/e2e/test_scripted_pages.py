@@ -7,6 +7,8 @@ from playwright.async_api import expect
 from tests.support.browsing import World, best_scores, scores_of, until
 from tests.support.chromium import own_browser, serious_violations
 
+pytestmark = pytest.mark.extended
+
 FORMULA = "price / carat"
 LIST = "document.querySelector('.results')"
 REVERSE = f"{LIST}.append(...[...{LIST}.children].reverse())"

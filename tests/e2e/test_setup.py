@@ -17,6 +17,8 @@ from tests.support.chromium import OFFLINE, serious_violations
 from tests.support.commands import rerank
 from tests.support.firefox import ARGUMENTS, UUID, Firefox, prepare_profile
 
+pytestmark = pytest.mark.extended
+
 TICKED = "[...document.querySelectorAll('.done')].map(step => step.id).join()"
 PLACE = "document.getElementById('place').textContent"
 

@@ -7,6 +7,8 @@ from tests.support.browsing import World, until
 from tests.support.drawn_shop import BEST, PAGE_SIZE, SITES_OWN, DrawnShop
 from tests.support.routes import BAR, IN_PAGE, browser_in, button
 
+pytestmark = pytest.mark.extended
+
 SESSION = "5f0c8a7e1d9b4c2aa3e6"
 
 

@@ -10,6 +10,8 @@ from tests.support.browsing import World, until
 from tests.support.chromium import everyday_browser
 from tests.support.drawn_shop import BEST, PAGE_SIZE, SITES_OWN, DrawnShop
 
+pytestmark = pytest.mark.extended
+
 NOTE_FRAMES = """
 window.frames_seen = new Set();
 (function look() {
