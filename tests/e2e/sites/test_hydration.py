@@ -70,3 +70,15 @@ async def test_the_order_outlasts_hydration_and_goes_on_to_page_2(host, tmp_path
         await tab.goto(f"http://{host}/shop?cut=Good&page=2")
         assert scores_of(first + await ids_when_live(tab, 2), distance) == best
         assert await tab.evaluate("mismatches") == []
+
+
+async def test_equal_rows_come_once_though_the_pager_fetches_another_variant(host, tmp_path):
+    ranking = proxy_for(tmp_path, PROFILE.replace("HOST", host), "max(price, 20000)")
+    async with ranking as proxy, chromium_tab(proxy) as tab:
+        for _ in ("first visit", "after a reload"):
+            await tab.goto(f"http://{host}/shop?cut=Good")
+            seen = await ids_when_live(tab, 1)
+            for page in (2, 3):
+                await tab.get_by_role("button", name="Next").click()
+                seen += await ids_when_live(tab, page)
+            assert len(set(seen)) == len(seen) == 60

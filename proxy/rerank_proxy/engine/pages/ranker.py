@@ -8,9 +8,10 @@ from rerank_proxy.engine.pages.filling import Filling
 from rerank_proxy.engine.pages.order.room import Room
 from rerank_proxy.engine.pages.parts import Part
 from rerank_proxy.engine.pages.session import Session
-from rerank_proxy.engine.pages.sessions import Sessions
+from rerank_proxy.engine.pages.sessions import Sessions, is_same_ranking
 from rerank_proxy.engine.pages.view import View
 from rerank_proxy.engine.ranking.run import ANY_ORDER, Run
+from rerank_proxy.messages import Request
 from rerank_proxy.rankings import chosen_formula
 from rerank_proxy.sites import Results, Unrecognised
 
@@ -30,9 +31,7 @@ async def rank_page(
     `before` is the view that this one goes on from. `page` is given where its request cannot tell.
     """
     request, formula = view.request, _formula(view)
-    session = view.session = await sessions.find(
-        request, results.page.rows, formula, is_prefetch=view.load.is_prefetch
-    )
+    session = view.session = await _session(view, results, sessions, formula)
     run = Run(view.services, request, formula or ANY_ORDER, with_unranked=True)
     try:
         query = await run.absorb(results.page, after=session.request.scope)
@@ -58,6 +57,16 @@ async def rank_page(
         if not (view.part and view.part.background and view.part.background.run is run):
             view.services.let_page_out()
             run.close()  # or else the session does, when it ends
+
+
+async def _session(view: View, results: Results, sessions: Sessions, formula: Formula | None) -> Session:
+    request, load = view.request, view.load
+    tab = request.recognise(Request(load.came_from)) if load.is_script and load.came_from else None
+    turned = sessions.turned_by(request, tab, results.page.total) if tab else None
+    session = await sessions.find(request, results.page.rows, formula, is_prefetch=load.is_prefetch)
+    if turned and is_same_ranking(turned.formula, formula):
+        session.go_on_from(turned)
+    return session
 
 
 def _formula(view: View) -> Formula | None:

@@ -62,6 +62,12 @@ class Session:
         if page == 1:
             self.kept, self.returned_on, self.largest_total = {}, {}, 0
 
+    def go_on_from(self, other: "Session") -> None:
+        """Take the order of another variant's session. Its rows stay behind: their markup would not fit."""
+        self.order = replace(other.order, pinned=dict(other.order.pinned))
+        self.kept, self.returned_on = {}, dict(other.returned_on)
+        self.choice, self.deepest, self.last_page = other.choice, other.deepest, other.last_page
+
     def budget(self, page: int, size: int, lasts: float) -> Budget:
         """A reload spends only what its page has left, until what that bought has gone stale."""
         if page not in self.budgets or time.time() - self.budgets[page].began >= lasts:

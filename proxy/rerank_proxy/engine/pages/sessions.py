@@ -35,6 +35,21 @@ class Sessions:
             if request is None or session.request.scope.site == request.scope.site:
                 session.stop()
 
+    def turned_by(self, request: SearchRequest, tab: SearchRequest, total: int | None) -> Session | None:
+        """The session of a tab's page, if its pager now fetches the same list under another variant.
+
+        `tab` is the search that the tab's address stands for. From then on, the pager's session leads.
+        """
+        if not request.turns_page_of(tab):
+            return None
+        mine = (
+            each for each in self._of_search(tab) if each.request.identity.fixed == request.identity.fixed
+        )
+        turned = next(mine, None)
+        if turned is None or any(each.touched > turned.touched for each in self._of_search(request)):
+            return None
+        return turned if total is None or total == turned.largest_total else None
+
     async def find(
         self, request: SearchRequest, rows: Sequence[Row], formula: Formula | None, *, is_prefetch: bool
     ) -> Session:
