@@ -65,7 +65,7 @@ class Responder:
             view.total, view.exact_total = before.total, before.exact_total
         try:
             async with asyncio.timeout(max(0, deadline - time.monotonic()) + _GRACE_SECONDS):
-                outcome = await rank_page(view, results, self._sessions, before, page, deadline)
+                outcome = await rank_page(view, results, self._sessions, before, came_from, page, deadline)
         except Exception:
             view.give_up("Rerank could not finish this page, so reload it")
             raise

@@ -11,9 +11,8 @@ from rerank_proxy.engine.pages.session import Session
 from rerank_proxy.engine.pages.sessions import Sessions, is_same_ranking
 from rerank_proxy.engine.pages.view import View
 from rerank_proxy.engine.ranking.run import ANY_ORDER, Run
-from rerank_proxy.messages import Request
 from rerank_proxy.rankings import chosen_formula
-from rerank_proxy.sites import Results, Unrecognised
+from rerank_proxy.sites import Results, SearchRequest, Unrecognised
 
 Outcome = bytes | Literal["as it is", "decline"]
 
@@ -24,14 +23,21 @@ _HELD_BACK = {
 
 
 async def rank_page(
-    view: View, results: Results, sessions: Sessions, before: View | None, page: int | None, deadline: float
+    view: View,
+    results: Results,
+    sessions: Sessions,
+    before: View | None,
+    tab: SearchRequest | None,
+    page: int | None,
+    deadline: float,
 ) -> Outcome:
     """Whatever comes of it, the answer joins history.
 
-    `before` is the view that this one goes on from. `page` is given where its request cannot tell.
+    `before` is the view that this one goes on from, and `tab` the search that its tab's address stands for.
+    `page` is given where its request cannot tell.
     """
     request, formula = view.request, _formula(view)
-    session = view.session = await _session(view, results, sessions, formula)
+    session = view.session = await _session(view, results, sessions, tab, formula)
     run = Run(view.services, request, formula or ANY_ORDER, with_unranked=True)
     try:
         query = await run.absorb(results.page, after=session.request.scope)
@@ -59,10 +65,11 @@ async def rank_page(
             run.close()  # or else the session does, when it ends
 
 
-async def _session(view: View, results: Results, sessions: Sessions, formula: Formula | None) -> Session:
+async def _session(
+    view: View, results: Results, sessions: Sessions, tab: SearchRequest | None, formula: Formula | None
+) -> Session:
     request, load = view.request, view.load
-    tab = request.recognise(Request(load.came_from)) if load.is_script and load.came_from else None
-    turned = sessions.turned_by(request, tab, results.page.total) if tab else None
+    turned = sessions.turned_by(request, tab, results.page.total) if tab and load.is_script else None
     session = await sessions.find(request, results.page.rows, formula, is_prefetch=load.is_prefetch)
     if turned and is_same_ranking(turned.formula, formula):
         session.go_on_from(turned)
