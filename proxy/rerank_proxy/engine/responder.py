@@ -47,8 +47,8 @@ class Responder:
     async def respond(self, view: View, response: Response, waited: float) -> Response | None:
         """Raises Unrecognised if it is no results page."""
         deadline, load = time.monotonic() + view.wait - waited, view.load
-        came_from = view.request.recognise(Request(load.came_from)) if load.came_from else None
-        before = self._views.before(view, came_from)
+        view.tab = view.request.recognise(Request(load.came_from)) if load.came_from else None
+        before = self._views.before(view)
         results, page = await self._read(view, response, before)
         is_visit = not load.is_prefetch and not (load.is_script and before)
         await self._visitors.identify(view.request, results.page.rows, response, is_visit=is_visit)
@@ -65,7 +65,7 @@ class Responder:
             view.total, view.exact_total = before.total, before.exact_total
         try:
             async with asyncio.timeout(max(0, deadline - time.monotonic()) + _GRACE_SECONDS):
-                outcome = await rank_page(view, results, self._sessions, before, came_from, page, deadline)
+                outcome = await rank_page(view, results, self._sessions, before, page, deadline)
         except Exception:
             view.give_up("Rerank could not finish this page, so reload it")
             raise

@@ -137,14 +137,13 @@ class SearchRequest:
         return same_query and wanted <= set(self._subject)
 
     def turns_page_of(self, other: "SearchRequest") -> bool:
-        """Whether it asks another variant for a later page of the other's list, with rows named alike."""
+        """Whether it asks another variant for a page of the other's list, with rows named alike."""
 
         def cut(search: SearchRequest) -> tuple[object, ...]:
             results = search.profile.results
             return results.format, results.id, search.query.size or search.catalog.page_size
 
-        is_later = self.layout is not other.layout and self.query.page != 1
-        return is_later and self.adds_to(other) and cut(self) == cut(other)
+        return self.layout is not other.layout and self.adds_to(other) and cut(self) == cut(other)
 
     def abbreviates(self, other: "SearchRequest") -> bool:
         """Whether it is the other search's address with all left out but the page."""

@@ -8,11 +8,11 @@ from rerank_proxy.engine.pages.filling import Filling
 from rerank_proxy.engine.pages.order.room import Room
 from rerank_proxy.engine.pages.parts import Part
 from rerank_proxy.engine.pages.session import Session
-from rerank_proxy.engine.pages.sessions import Sessions, is_same_ranking
+from rerank_proxy.engine.pages.sessions import Sessions
 from rerank_proxy.engine.pages.view import View
 from rerank_proxy.engine.ranking.run import ANY_ORDER, Run
 from rerank_proxy.rankings import chosen_formula
-from rerank_proxy.sites import Results, SearchRequest, Unrecognised
+from rerank_proxy.sites import Results, Unrecognised
 
 Outcome = bytes | Literal["as it is", "decline"]
 
@@ -23,21 +23,14 @@ _HELD_BACK = {
 
 
 async def rank_page(
-    view: View,
-    results: Results,
-    sessions: Sessions,
-    before: View | None,
-    tab: SearchRequest | None,
-    page: int | None,
-    deadline: float,
+    view: View, results: Results, sessions: Sessions, before: View | None, page: int | None, deadline: float
 ) -> Outcome:
     """Whatever comes of it, the answer joins history.
 
-    `before` is the view that this one goes on from, and `tab` the search that its tab's address stands for.
-    `page` is given where its request cannot tell.
+    `before` is the view that this one goes on from. `page` is given where its request cannot tell.
     """
     request, formula = view.request, _formula(view)
-    session = view.session = await _session(view, results, sessions, tab, formula)
+    session = view.session = await sessions.find(view, results.page.rows, formula)
     run = Run(view.services, request, formula or ANY_ORDER, with_unranked=True)
     try:
         query = await run.absorb(results.page, after=session.request.scope)
@@ -65,17 +58,6 @@ async def rank_page(
             run.close()  # or else the session does, when it ends
 
 
-async def _session(
-    view: View, results: Results, sessions: Sessions, tab: SearchRequest | None, formula: Formula | None
-) -> Session:
-    request, load = view.request, view.load
-    turned = sessions.turned_by(request, tab, results.page.total) if tab and load.is_script else None
-    session = await sessions.find(request, results.page.rows, formula, is_prefetch=load.is_prefetch)
-    if turned and is_same_ranking(turned.formula, formula):
-        session.go_on_from(turned)
-    return session
-
-
 def _formula(view: View) -> Formula | None:
     formula = None
     try:
@@ -100,8 +82,9 @@ def _is_ours(view: View, session: Session) -> bool:
 
 def _has_rows_due(session: Session, page: int | None) -> bool:
     """The site's list may end sooner than it did, with some of its rows yet to be shown."""
-    follows = page is not None and page - 1 in session.order.pinned
-    return follows and not session.kept.keys() <= session.order.ids
+    if page is None or page - 1 not in session.order.pinned:
+        return False
+    return not {*session.kept, *session.returned_on} <= session.order.elsewhere(page)
 
 
 def _arrive(view: View, session: Session, results: Results, run: Run, page: int) -> Part:

@@ -37,6 +37,10 @@ class Session:
     order: PinnedOrder
     scopes: set[Scope] = field(default_factory=set)
     """Those of all its pages. New cookies may make a new visitor of the same person."""
+    turns: Hashable | None = None
+    """For a pager's variant: the key of the search whose pages it fetches."""
+    same_list: frozenset[Hashable] = frozenset()
+    """The keys of the searches that have shared its order."""
     kept: dict[str, Kept] = field(default_factory=dict)
     returned_on: dict[str, int] = field(default_factory=dict)
     """The page on which the site gave each row."""
@@ -44,6 +48,8 @@ class Session:
     """What the user asked for in the bar, over the usual rule."""
     own_list: bool = False
     accepted: Accepted | None = None
+    total: int | None = None
+    """That of the latest page."""
     largest_total: int = 0
     deepest: int = 0
     """The last page that the user has reached in our order."""
@@ -64,9 +70,10 @@ class Session:
 
     def go_on_from(self, other: "Session") -> None:
         """Take the order of another variant's session. Its rows stay behind: their markup would not fit."""
-        self.order = replace(other.order, pinned=dict(other.order.pinned))
-        self.kept, self.returned_on = {}, dict(other.returned_on)
-        self.choice, self.deepest, self.last_page = other.choice, other.deepest, other.last_page
+        self.order, self.kept, self.returned_on = other.order.copy(), {}, dict(other.returned_on)
+        self.same_list = other.same_list | {search_key(self.request), search_key(other.request)}
+        self.choice, self.own_list = other.choice, other.own_list
+        self.deepest, self.last_page, self.largest_total = other.deepest, other.last_page, other.largest_total
 
     def budget(self, page: int, size: int, lasts: float) -> Budget:
         """A reload spends only what its page has left, until what that bought has gone stale."""

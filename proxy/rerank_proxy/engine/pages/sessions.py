@@ -3,17 +3,21 @@
 Each visitor has their own, so two accounts can page through one search at once. A new visitor who begins on a
 later page is most likely somebody whose cookies have just changed, and goes on in that person's order. An
 order is only ids. The rows themselves go with it only if nothing suggests another account.
+
+A page's pager may fetch the same list under another variant of the profile. Each variant has its own session,
+and takes over the order whenever the other has served the list last.
 """
 
 import asyncio
 import time
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from rerank_core import Formula, Row, Scope
 from rerank_proxy.engine.http.visitors import agreement
 from rerank_proxy.engine.pages.order.pinning import PinnedOrder
 from rerank_proxy.engine.pages.session import Session, search_key
+from rerank_proxy.engine.pages.view import View
 from rerank_proxy.engine.ranking.run import Progress
 from rerank_proxy.engine.services import Services
 from rerank_proxy.sites import SearchRequest
@@ -35,36 +39,24 @@ class Sessions:
             if request is None or session.request.scope.site == request.scope.site:
                 session.stop()
 
-    def turned_by(self, request: SearchRequest, tab: SearchRequest, total: int | None) -> Session | None:
-        """The session of a tab's page, if its pager now fetches the same list under another variant.
-
-        `tab` is the search that the tab's address stands for. From then on, the pager's session leads.
-        """
-        if not request.turns_page_of(tab):
-            return None
-        mine = (
-            each for each in self._of_search(tab) if each.request.identity.fixed == request.identity.fixed
-        )
-        turned = next(mine, None)
-        if turned is None or any(each.touched > turned.touched for each in self._of_search(request)):
-            return None
-        return turned if total is None or total == turned.largest_total else None
-
-    async def find(
-        self, request: SearchRequest, rows: Sequence[Row], formula: Formula | None, *, is_prefetch: bool
-    ) -> Session:
+    async def find(self, view: View, rows: Sequence[Row], formula: Formula | None) -> Session:
         """A new visitor on page 1 starts a new order, but a prefetch never does: it may not be shown."""
+        request, is_prefetch = view.request, view.load.is_prefetch
         session = self._own(request)
+        leading = self._leading(view) if session or is_prefetch or request.query.page != 1 else None
         if session is None and (likeliest := self._likeliest(request, is_prefetch)):
             agrees = await self._services.work(self._agreement, rows, list(likeliest.scopes))
             session = self._own(request) or _continued(likeliest, request, agrees)
         if session is None:
             session = Session(request, formula, _new_order(request))
-        elif not is_same_ranking(session.formula, formula):
+        elif not _is_same_ranking(session.formula, formula):
             self._drop(session)
             is_new_choice = formula and formula.text != (session.formula and session.formula.text)
             choice = "ranking" if is_new_choice else session.choice
             session = Session(request, formula, _new_order(request), choice=choice, own_list=session.own_list)
+        if leading and _is_same_ranking(leading.formula, formula):
+            session.go_on_from(leading)
+        session.turns, session.total = _turned_search(view) or session.turns, view.total
         session.scopes.add(request.scope)
         session.touched = time.time()
         self._sessions = [*(each for each in self._sessions if each is not session), session]
@@ -77,11 +69,14 @@ class Sessions:
         session.stop()
         self._sessions = [each for each in self._sessions if each is not session]
 
+    def _recent(self) -> list[Session]:
+        """The latest first."""
+        since = time.time() - _PINNED_SECONDS
+        return [each for each in self._sessions[::-1] if each.touched > since]
+
     def _of_search(self, request: SearchRequest) -> list[Session]:
-        key, since = search_key(request), time.time() - _PINNED_SECONDS
-        return [
-            each for each in self._sessions[::-1] if search_key(each.request) == key and each.touched > since
-        ]
+        key = search_key(request)
+        return [each for each in self._recent() if search_key(each.request) == key]
 
     def _own(self, request: SearchRequest) -> Session | None:
         own = (
@@ -90,24 +85,51 @@ class Sessions:
         return next(own, None)
 
     def _likeliest(self, request: SearchRequest, is_prefetch: bool) -> Session | None:
-        page = request.query.page
+        page, sessions = request.query.page, self._of_search(request)
 
-        def likeness(session: Session) -> tuple[bool, int, bool]:
-            old, new = session.request.identity, request.identity
-            is_next = page is not None and session.last_page == page - 1
-            return old.fixed == new.fixed, len(old.cookies.items() & new.cookies.items()), is_next
+        def likeness(session: Session) -> tuple[tuple[bool, int], bool]:
+            return _likeness(session, request), page is not None and session.last_page == page - 1
 
-        sessions = self._of_search(request)
         reloading = [each for each in sessions if _awaits_reload(each, page)]
         return max(reloading or (sessions if page != 1 or is_prefetch else []), key=likeness, default=None)
+
+    def _leading(self, view: View) -> Session | None:
+        """The session that served this person the same list last, if that was under another variant."""
+        request, key = view.request, search_key(view.request)
+        keys = {key, _turned_search(view)} - {None}
+        related = [each for each in self._recent() if keys & {search_key(each.request), each.turns}]
+        last = max(related, key=lambda each: _likeness(each, request), default=None)
+        if last is None or last.request.identity.fixed != request.identity.fixed:
+            return None
+        both = {key, search_key(last.request)}
+        is_same_list = any(both <= each.same_list for each in related) or _seems_same_list(view, last)
+        return last if len(both) == 2 and is_same_list else None
 
     def _agreement(self, rows: Sequence[Row], scopes: Sequence[Scope]) -> bool | None:
         found = {agreement(rows, self._services.store.history(scope)) for scope in scopes} - {None}
         return all(found) if found else None
 
 
-def is_same_ranking(one: Formula | None, other: Formula | None) -> bool:
+def _is_same_ranking(one: Formula | None, other: Formula | None) -> bool:
     return (one and (one.text, one.hidden)) == (other and (other.text, other.hidden))
+
+
+def _turned_search(view: View) -> Hashable | None:
+    """The key of the search in its tab, if it is that page's pager fetching under another variant."""
+    tab = view.tab
+    return search_key(tab) if tab and view.load.is_script and view.request.turns_page_of(tab) else None
+
+
+def _seems_same_list(view: View, session: Session) -> bool:
+    """A parameter that only the pager sends may narrow the list."""
+    if view.total is None or session.total is None:
+        return session.last_page is not None and view.request.query.page == session.last_page + 1
+    return view.total == session.total
+
+
+def _likeness(session: Session, request: SearchRequest) -> tuple[bool, int]:
+    old, new = session.request.identity, request.identity
+    return old.fixed == new.fixed, len(old.cookies.items() & new.cookies.items())
 
 
 def _awaits_reload(session: Session, page: int | None) -> bool:
@@ -127,7 +149,7 @@ def _continued(session: Session, request: SearchRequest, agrees: bool | None) ->
     accepted = session.accepted
     return replace(
         session,
-        order=replace(session.order, pinned=dict(session.order.pinned)),
+        order=session.order.copy(),
         scopes=set(),
         kept=dict(session.kept) if keeps_rows else {},
         returned_on=dict(session.returned_on),

@@ -32,6 +32,8 @@ class View:
     state: State = "site-order"
     """How the page stands where no run has a say."""
     reason: str | None = None
+    tab: SearchRequest | None = None
+    """The search that the address it came from stands for, which a script may have changed."""
     total: int | None = None
     exact_total: bool = False
     doubts: list[str] = field(default_factory=list)

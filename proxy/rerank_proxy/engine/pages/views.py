@@ -41,11 +41,8 @@ class Views:
     def latest_of(self, site: str) -> View | None:
         return self._latest(lambda view: view.site.name == site and not view.load.is_prefetch)
 
-    def before(self, view: View, came_from: SearchRequest | None) -> View | None:
-        """The ranked page that a later page goes on from: of its search, or one with fewer parameters.
-
-        `came_from` is the search that its tab's address stands for, which a script may have changed.
-        """
+    def before(self, view: View) -> View | None:
+        """The ranked page that a later page goes on from: of its search, or one with fewer parameters."""
         request, load = view.request, view.load
         if request.query.page == 1:
             return None
@@ -62,7 +59,7 @@ class Views:
         def is_in_tab(other: View) -> bool:
             if load.is_script and (load.came_from is None or is_origin(load.came_from)):
                 return other is earlier[0]  # the browser does not say which page asked
-            is_at_address = came_from is not None and _is_same_search(came_from, other.request)
+            is_at_address = view.tab is not None and _is_same_search(view.tab, other.request)
             return other.load.page_url == load.came_from or is_at_address
 
         def likeness(other: View) -> tuple[bool, ...]:

@@ -6,7 +6,9 @@ import re
 
 import pytest
 
-from tests.support.small_shop import SmallShop, ids_in, shopping
+from tests.proxy.engine.pages.test_sessions import ALL_EQUAL, WithPager
+from tests.proxy.engine.test_responder import by_script
+from tests.support.small_shop import FORMULA, SmallShop, ids_in, shopping
 
 STEPS = 14
 
@@ -45,19 +47,35 @@ class Walk:
         self.page, self.shown = page, await self.fetch(page, headers)
         self.seen = {number: ids for number, ids in self.seen.items() if number < page}
         self.given = {number: ids for number, ids in self.given.items() if number < page}
-        status = self.user.view(self.shown).status()
-        self.seen[page] = self.shown.ids if status.moved else [row.id for row in status.rows]
+        part = self.user.view(self.shown).part
+        listed = [placed.row.id for placed in part.rows] if part else []
+        self.seen[page] = self.shown.ids if part and part.moved else listed
         self.given[page] = ids_in(self.shop.page(self.query | {"page": page}))
         ids = list(itertools.chain(*self.seen.values()))
         assert len(ids) == len(set(ids)), self.log
 
-    async def fetch(self, page, headers=None):
+    async def fetch(self, page, headers=None, **parameters):
         cookie = "; ".join(f"{name}={value}" for name, value in self.cookies.items())
-        return await self.user.search({"Cookie": cookie} | (headers or {}), **self.query, page=page)
+        return await self.user.search(
+            {"Cookie": cookie} | (headers or {}), **self.query, **parameters, page=page
+        )
 
     @property
     def has_next(self):
         return 'class="more"' in self.shown.text
+
+    async def to_the_end(self, *, finds_all):
+        await self.open(1)
+        for _ in range(STEPS):
+            await self.step()
+        await self.onward()
+        while self.has_next:
+            await self.onward()
+
+        on_sale = set(map(str, self.shop.matches(self.query)))
+        # A row that moves up onto a page already seen is lost by the shop's paging too, unless we search on.
+        due = on_sale if finds_all else on_sale & set(itertools.chain(*self.given.values()))
+        assert due <= set(itertools.chain(*self.seen.values())), self.log
 
     async def step(self):
         moves = [self.onward] * 3 + [self.back, self.reload, self.accept, self.prefetch, self.sell]
@@ -95,23 +113,37 @@ class Walk:
         self.cookies["session"] = f"later{next(self.counter)}"
 
 
+class WalkByPager(Walk):
+    """A script turns the pages and changes the address. Only a reload gets a whole page."""
+
+    async def fetch(self, page, headers=None):
+        if headers or not self.shown:
+            return await super().fetch(page, headers)
+        return await super().fetch(page, by_script(self.shop.url(page=self.page)), ajax=1)
+
+    async def accept(self):
+        """Accepting deals all the tab's fetched pages afresh, so what was seen on them would not count."""
+        await self.reload()
+
+
 async def browse(folder, seed):
     luck = random.Random(seed)
     budget, is_untidy = luck.choice([4, 6, 60]), seed % 3 == 0
     shop = (UntidyShop if is_untidy else SmallShop)(luck.randint(28, 42), unpriced_shipping=3, budget=budget)
     async with shopping(folder, shop) as user:
         walk = Walk(user, luck, {"price_min": 150} if is_untidy else {})
-        await walk.open(1)
-        for _ in range(STEPS):
-            await walk.step()
-        await walk.onward()
-        while walk.has_next:
-            await walk.onward()
+        await walk.to_the_end(finds_all=budget == 60 and not is_untidy)
 
-    on_sale = set(map(str, shop.matches(walk.query)))
-    # A row that moves up onto a page already seen is lost by the shop's own paging too, unless we search on.
-    due = on_sale if budget == 60 and not is_untidy else on_sale & set(itertools.chain(*walk.given.values()))
-    assert due <= set(itertools.chain(*walk.seen.values())), walk.log
+
+async def browse_by_pager(folder, seed):
+    luck = random.Random(seed)
+    async with shopping(
+        folder, WithPager(luck.randint(28, 42)), formula=luck.choice([FORMULA, ALL_EQUAL])
+    ) as user:
+        walk = WalkByPager(user, luck, {})
+        for page in (1, 2):  # before a sale, so that equal totals show the two to be one list
+            await walk.open(page)
+        await walk.to_the_end(finds_all=True)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -123,3 +155,10 @@ async def test_no_row_is_lost_or_repeated(tmp_path, seed):
 @pytest.mark.parametrize("seed", range(6, 60))
 async def test_no_row_is_lost_or_repeated_in_many_walks(tmp_path, seed):
     await browse(tmp_path, seed)
+
+
+@pytest.mark.parametrize(
+    "seed", [91, 240, 279, *(pytest.param(n, marks=pytest.mark.slow) for n in range(30))]
+)
+async def test_no_row_is_lost_or_repeated_between_a_page_and_its_pager(tmp_path, seed):
+    await browse_by_pager(tmp_path, seed)

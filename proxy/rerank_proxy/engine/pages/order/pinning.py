@@ -38,6 +38,9 @@ class PinnedOrder:
     page_size: int
     pinned: dict[int, PinnedPage] = field(default_factory=dict)
 
+    def copy(self) -> "PinnedOrder":
+        return PinnedOrder(self.page_size, dict(self.pinned))
+
     def offset(self, page: int) -> int:
         """How many rows the earlier pages hold."""
         return sum(len(each.rows) for number, each in self.pinned.items() if number < page) + self.skipped(
