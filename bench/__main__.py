@@ -15,15 +15,16 @@ from bench.experiments.ordinary import ordinary
 from bench.experiments.series import series
 from bench.report import Result, draw, with_section
 
-_DOCS = Path(__file__).parent.parent / "docs"
+_ROOT = Path(__file__).parent.parent
 _QUICK_STRIDE = 5
 _PAGES = {
-    "paper-experiments.md": (
+    "bench/paper-experiments.md": (
         *(paper.algorithms, paper.top, paper.search_order, paper.page_size, paper.table_size),
         *(paper.site_order, series, paper.dense_index, paper.worst_case),
     ),
-    "benchmark.md": (
-        *(planner.requests, planner.effort, planner.unseen, first_page, ordinary, planner.baselines),
+    "docs/internals/benchmark.md": (planner.requests, ordinary),
+    "bench/README.md": (
+        *(planner.effort, planner.unseen, first_page, planner.baselines),
         *(planner.waiting, planner.growth, planner.expiry, planner.browsing),
     ),
 }
@@ -51,7 +52,7 @@ def _run_all(names: list[str], stride: int, jobs: int) -> Iterator[tuple[str, li
 @click.option(
     "--plots", type=click.Path(file_okay=False, path_type=Path), default="build/bench", show_default=True
 )
-@click.option("--docs", is_flag=True, help="Also write the tables into the manual.")
+@click.option("--docs", is_flag=True, help="Also write the tables into the pages that show them.")
 @click.option("--jobs", type=click.IntRange(min=1), help="Experiments to run at once.  [default: one a core]")
 def main(names: tuple[str, ...], quick: bool, plots: Path, docs: bool, jobs: int | None) -> None:
     """Count the requests that each algorithm needs, and check every answer against brute force."""
@@ -64,7 +65,7 @@ def main(names: tuple[str, ...], quick: bool, plots: Path, docs: bool, jobs: int
         if results[0].plot:
             draw(results, plots / f"bench-{name}.png")
         if docs:
-            page = _DOCS / _EXPERIMENTS[name][1]
+            page = _ROOT / _EXPERIMENTS[name][1]
             page.write_text(with_section(page.read_text("utf-8"), name, text), "utf-8")
 
 

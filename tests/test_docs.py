@@ -20,9 +20,9 @@ from rerank_proxy.sites import parse_site
 from tests.support.table_site import TableSite, run
 
 ROOT = Path(__file__).parent.parent
-MANUAL = sorted((ROOT / "docs").glob("*.md"))
+MANUAL = sorted([*ROOT.glob("docs/**/*.md"), *ROOT.glob("bench/*.md")])
 PAGES = [*sorted(ROOT.glob("*.md")), *MANUAL]
-every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 
 
 def blocks(page, *languages):
@@ -38,7 +38,7 @@ def commands(page):
 
 def test_the_library_examples_print_what_the_page_says(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    page, names = ROOT / "docs" / "library.md", {}
+    page, names = ROOT / "docs" / "reference" / "library.md", {}
     for code, expected in zip(blocks(page, "python"), blocks(page, "text"), strict=True):
         with contextlib.redirect_stdout(io.StringIO()) as printed:
             exec(code, names)
@@ -86,7 +86,12 @@ def test_every_command_and_option_exists(page):
         while words and isinstance(found[0], click.Group) and not words[0].startswith("-"):
             found = [found[0].get_command(click.Context(main), name) for name in words.pop(0).split("|")]
             assert all(found), page
-        options = {name for command in found for option in command.params for name in option.opts}
+        options = {
+            name
+            for command in found
+            for option in command.params
+            for name in option.opts + option.secondary_opts
+        }
         assert set(re.findall(r"(?<![\w-])--[a-z-]+", " ".join(words))) <= options | {"--help"}
 
 
@@ -102,4 +107,32 @@ def test_every_link_leads_to_a_file_and_heading(page):
 
 def test_the_readme_lists_every_page_of_the_manual():
     readme = (ROOT / "README.md").read_text("utf-8")
-    assert [page.name for page in MANUAL if f"docs/{page.name}" not in readme] == []
+    assert [page.name for page in MANUAL if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
+
+
+def every_command(group, path):
+    context = click.Context(group)
+    for name in group.list_commands(context):
+        command = group.get_command(context, name)
+        if isinstance(command, click.Group):
+            yield from every_command(command, f"{path} {name}")
+        else:
+            yield path, name, command
+
+
+def test_the_reference_shows_every_command_and_option():
+    reference = (ROOT / "docs" / "reference" / "commands.md").read_text("utf-8")
+    flags = set(re.findall(r"--?[A-Za-z][a-z-]*", reference))
+    for path, name, command in every_command(main, "rerank"):
+        assert re.search(rf"`{path} (\w+\\\|)?{name}\b", reference), name
+        options = [each for each in command.params if isinstance(each, click.Option) and not each.hidden]
+        assert [option.opts for option in options if flags.isdisjoint(option.opts)] == [], name
+
+
+def test_every_page_that_the_source_names_exists():
+    folders = ("bench", "extension", "proxy", "rerank_core")
+    sources = [path for folder in folders for path in (ROOT / folder).rglob("*")]
+    texts = [path.read_text("utf-8") for path in sources if path.suffix in (".py", ".js", ".ts", ".toml")]
+    named = {page for text in texts for page in re.findall(r"\bdocs/[\w/-]+\.md", text)}
+    assert named
+    assert [page for page in named if not (ROOT / page).exists()] == []

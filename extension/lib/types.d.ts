@@ -1,4 +1,4 @@
-// What the control API sends and takes. docs/control-api.md describes the routes.
+// What the control API sends and takes. docs/reference/control-api.md describes the routes.
 
 interface Pairing {
   port: number;

@@ -2,6 +2,10 @@
 
 It is worked out for each search from the rows in hand, and is then a formula like any other, such as
 `price / kg where is("tuna")`.
+
+If no match is the thing, nothing is set aside. A category has a thing only if its name is just one kind's.
+The measure is the thing's usual one if over a quarter of its rows have that, unless another is twice as
+common. Any other needs over half of the rows.
 """
 
 from collections import Counter

@@ -1,4 +1,4 @@
-"""History on disk, in LMDB with msgpack values. `docs/store-format.md` describes every record.
+"""History on disk, in LMDB with msgpack values. `docs/internals/store-format.md` describes every record.
 
 Two rules keep a stored proof true. A scope's rows, boxes and answers change together or not at all.
 And whatever removes a row removes every box that held it and every answer that named it.

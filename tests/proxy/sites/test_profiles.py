@@ -163,7 +163,7 @@ def search_of(name):
 def test_every_bundled_profile_has_a_case_and_a_page_and_is_in_the_docs():
     names = {path.stem for path in BUNDLED.iterdir()}
     assert names == set(CASES) == {path.stem for path in PAGES.iterdir()}
-    table = (ROOT / "docs" / "sites.md").read_text("utf-8")
+    table = (ROOT / "docs" / "reference" / "sites.md").read_text("utf-8")
     assert [name for name in names if f"| `{name}` |" not in table] == []
 
 

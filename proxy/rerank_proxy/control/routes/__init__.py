@@ -1,1 +1,1 @@
-"""The extension's API. docs/control-api.md lists every route."""
+"""The extension's API. docs/reference/control-api.md lists every route."""

@@ -1,4 +1,7 @@
-"""The profile format, key for key. Every default is the cautious one; docs/profiles.md explains each."""
+"""The profile format, key for key. Every default is the cautious one.
+
+docs/reference/profiles.md explains each key.
+"""
 
 import datetime
 from typing import Annotated, Any, Literal

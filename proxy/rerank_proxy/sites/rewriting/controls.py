@@ -2,6 +2,14 @@
 
 The link needs no script, and has none of the control's classes or attributes, so no listener of the site's
 takes it for a control. The control itself stays, hidden, for scripts that look it up or count its kind.
+
+The link is marked `data-rerank-opens`. A control becomes one in these cases:
+
+- It has lost a token.
+- The page's scripts have data on its row that cannot travel, or did not come with the row.
+- Listeners are bound by the ids of elements, and its own is not among them.
+- It knows only its place in the list, and no data that travels explains that number.
+- It points at an element outside the row, such as a dialog, that is missing or is another row's.
 """
 
 import functools

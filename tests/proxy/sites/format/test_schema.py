@@ -5,7 +5,7 @@ import pytest
 
 from rerank_proxy.sites.format.schema import Table
 
-REFERENCE = (Path(__file__).parents[4] / "docs" / "profiles.md").read_text("utf-8")
+REFERENCE = (Path(__file__).parents[4] / "docs" / "reference" / "profiles.md").read_text("utf-8")
 PROFILE_TABLES = [table for table in Table.__subclasses__() if table.__module__ == Table.__module__]
 
 
