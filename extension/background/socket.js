@@ -78,7 +78,7 @@ function link() {
 async function open() {
   const pairing = await currentPairing();
   if (!pairing) throw new ApiError("unpaired", "This browser is not paired with Rerank.");
-  await probe(pairing);
+  await probeAgainIfSilent(pairing);
   const [ours, browser] = [newNonce(), await browserId()];
   const socket = new WebSocket(`ws://127.0.0.1:${pairing.port}/api/link`);
   const timer = setTimeout(() => socket.close(), GREETING_MS);
@@ -96,6 +96,16 @@ async function open() {
   } finally {
     clearTimeout(timer);
   }
+}
+
+/**
+ * Firefox can lose a request that is under way just as Rerank begins to listen.
+ * @param {Pairing} pairing
+ */
+function probeAgainIfSilent(pairing) {
+  let timer = 0;
+  const second = new Promise((resolve) => (timer = setTimeout(() => resolve(probe(pairing)), RETRY_MS)));
+  return Promise.race([probe(pairing), second]).finally(() => clearTimeout(timer));
 }
 
 /**
