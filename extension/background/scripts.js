@@ -39,13 +39,26 @@ export async function registerScripts({ page_hosts, search_pages }, mayCarry) {
   }
   const current = await chrome.scripting.getRegisteredContentScripts();
   if (outline(current) === outline(scripts)) return;
-  if (current.length) await chrome.scripting.unregisterContentScripts();
+  await replaceScripts(current, matches.length ? scripts : []);
   if (!matches.length) return;
-  await chrome.scripting.registerContentScripts(scripts);
   // A page may have loaded before we did.
   for (const { id: tabId } of await chrome.tabs.query({ url: matches })) {
     if (tabId) wakeBar(tabId).catch(() => {});
   }
+}
+
+/**
+ * Updates in place those that stay. Taken out and put back, they would miss a page that loaded in between.
+ * @param {chrome.scripting.RegisteredContentScript[]} current
+ * @param {chrome.scripting.RegisteredContentScript[]} wanted
+ */
+async function replaceScripts(current, wanted) {
+  const ids = current.map(({ id }) => id);
+  const gone = ids.filter((id) => !wanted.some((script) => script.id === id));
+  const { kept, added } = Object.groupBy(wanted, ({ id }) => (ids.includes(id) ? "kept" : "added"));
+  if (gone.length) await chrome.scripting.unregisterContentScripts({ ids: gone });
+  if (kept) await chrome.scripting.updateContentScripts(kept);
+  if (added) await chrome.scripting.registerContentScripts(added);
 }
 
 /**
