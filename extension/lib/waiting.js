@@ -3,10 +3,9 @@
 /** Left over from the wait, for the page's way to Rerank and back. */
 const RETURN_MS = 500;
 
-/** With no wait at all, a page still gets the time in which history alone can rank it. */
 async function longestWait() {
   const { wait = 0 } = await chrome.storage.local.get("wait").catch(() => ({ wait: 0 }));
-  return Math.max(1000 * Number(wait), 2 * RETURN_MS);
+  return 1000 * Number(wait);
 }
 
 /**
@@ -15,6 +14,15 @@ async function longestWait() {
  */
 function spentSince(began) {
   return (Date.now() - began + RETURN_MS) / 1000;
+}
+
+/**
+ * What becomes of a page whose ranking missed the wait. Under a very short one it would miss it again after
+ * a reload, so the ranking is shown apart from the page.
+ * @returns {Promise<"late" | "apart">}
+ */
+async function formWhenLate() {
+  return (await longestWait()) < RETURN_MS ? "apart" : "late";
 }
 
 /**
@@ -27,4 +35,4 @@ function after(ms, value) {
   return new Promise((resolve) => setTimeout(resolve, ms, value));
 }
 
-Object.assign(globalThis, { longestWait, spentSince, after });
+Object.assign(globalThis, { longestWait, spentSince, formWhenLate, after });

@@ -24,10 +24,14 @@ async function consider(details) {
   noteAnswer(details);
   const [seen, began] = [seenAs(details.requestId), Date.now()];
   if (!seen || seen.isFiltered) return;
-  const patience = !seen.isPage ? undefined : (await mayBeSearch(seen.url)) ? await longestWait() : 0;
-  const interest = await promptInterestIn(seen, patience);
+  const interest = await promptInterestIn(seen, seen.isPage ? await patienceFor(seen.url) : undefined);
   seen.isLetBy = !interest;
   if (interest && isWanted(seen, interest)) hold(seen, interest, Date.now() - began);
+}
+
+/** @param {string} url A page's. One that is no search is never held. */
+async function patienceFor(url) {
+  return (await mayBeSearch(url)) ? longestWait() : 0;
 }
 
 /**

@@ -1,6 +1,6 @@
 // A page that the server drew, on the browser route: it goes to Rerank, and comes back ranked or as it was.
 /* global ask, currentAddress, Attention, HeldPage, pageMarkup, relayAnswers, toBase64, fromBase64 */
-/* global after, longestWait, spentSince */
+/* global after, longestWait, spentSince, formWhenLate */
 /* exported arrival, attention, parsed, activated */
 
 const attention = new Attention();
@@ -33,7 +33,7 @@ async function awaitArrival() {
   await page.write(new TextDecoder().decode(body ? fromBase64(body) : own));
   relayAnswers();
   attention.listen();
-  const form = ranked === "late" ? "late" : "written";
+  const form = ranked === "late" ? await formWhenLate() : "written";
   return { arrived: handed.then((last) => last && { view: last.view, url, form }) };
 }
 
@@ -51,7 +51,7 @@ async function arriveUnheld(held, url, markup) {
   const isCopied = copy?.ok && /html/.test(copy.headers.get("Content-Type") ?? "");
   const page = isCopied ? await copy.arrayBuffer() : bytesOf(markup);
   const ranked = await handOver(held, page, { isAsSent: false, isUtf8: !isCopied });
-  return ranked && { view: ranked.view, url, form: held.isLate ? "late" : "apart" };
+  return ranked && { view: ranked.view, url, form: held.isLate ? await formWhenLate() : "apart" };
 }
 
 /** @param {string} markup */
