@@ -1,7 +1,7 @@
 /** All that a page's script draws, made from a view and from what the script found on screen. */
 
 import { staleness } from "../lib/age-text.js";
-import { count, label, meaning } from "../lib/display-text.js";
+import { label, meaning } from "../lib/display-text.js";
 import { wishing, withdrawing } from "../lib/kinds-text.js";
 import {
   rankingName,
@@ -66,33 +66,39 @@ export function stoppedModel() {
 /**
  * A new site's page, of which only the rows that are here have been ranked. It never gets a tick.
  * @param {Lesson} lesson
- * @param {OnScreen["order"]} order
+ * @param {"labelled" | "list" | "other"} order
  * @param {boolean} withFigures
  * @returns {BarModel}
  */
-export function firstRankingModel({ page, stage }, order, withFigures) {
-  const rows = order === "other" ? [] : (page?.rows ?? []);
-  const name = page?.ranking ?? meaning(page?.formula ?? "");
-  const headline = rows.length ? `The ${count(rows.length, "product")} on this page: ${name}` : "A new site";
-  const offered = (rows.length && page?.rankings) || [];
-  const rankings = rankingOffers(offered);
-  const offers = [{ action: "finish", label: "Rank all matches", primary: true }];
-  const cards = rows.map((row, index) =>
-    cardModel({ ...row, ruled_out: !row.passes, hidden: false }, index + 1),
-  );
+export function firstRankingModel(lesson, order, withFigures) {
+  const page = order === "other" ? null : lesson.page;
+  const cards = (page?.rows ?? []).map((row, index) => ({
+    ...cardModel({ ...row, ruled_out: !row.passes, hidden: false }, index + 1),
+    hiding: null,
+  }));
+  const best = cards.find(({ place }) => place);
+  const headline = best ? `Best on this page: ${best.figure}, ${best.title}` : "A new site";
+  const [tone, detail, offers] = progressOf(lesson);
+  if (page && order !== "list") offers.push({ action: "use-list", label: "Show this page in order" });
+  const title = page?.ranking ?? meaning(page?.formula ?? "");
   return {
-    summary:
-      stage === "done"
-        ? summary("found", headline, "Rerank now knows this site, and can rank all its matches.", {
-            offers,
-            rankings,
-          })
-        : summary("busy", headline, "Learning how to rank the rest of the site…", { rankings }),
-    cards: cards.map((card) => ({ ...card, hiding: null })),
-    list:
-      order === "list" ? { title: name, why: "Rerank’s own list.", hasMore: false, isLoading: false } : null,
+    summary: summary(tone, headline, detail, { offers, rankings: rankingOffers(page?.rankings ?? []) }),
+    cards,
+    list: order === "list" ? { title, why: "Rerank’s own list.", hasMore: false, isLoading: false } : null,
     withFigures,
   };
+}
+
+/**
+ * @param {Lesson} lesson
+ * @returns {[Tone, string, Offer[]]}
+ */
+function progressOf({ automatic, stage, notes }) {
+  const teach = { action: "guide", label: "Teach Rerank step by step" };
+  if (!automatic) return ["warn", notes.join(" ") || "Only this page is ranked.", [teach]];
+  if (stage !== "done") return ["busy", "Learning how to rank the whole shop…", []];
+  const finish = { action: "finish", label: "Rank all matches", primary: true };
+  return ["found", "Rerank now knows this site, and can rank all its matches.", [finish]];
 }
 
 /**

@@ -75,11 +75,8 @@ const FROM_EXTENSION = {
 const FROM_PAGE = {
   ...PAGE_REQUESTS,
   ...CARRYING_REQUESTS,
-  /** A lesson changes which scripts the site needs, and a page that loaded during the change would get none. */
-  async "reload-in-lesson"({ tabId }) {
-    await follow(true);
-    await chrome.tabs.reload(tabId, { bypassCache: true });
-  },
+  /** A lesson changes which scripts the site needs, so the page is loaded only once they are in place. */
+  "follow-and-reload": ({ tabId }) => followAndReload(tabId),
   async repair({ url, call }) {
     await call("POST", "/api/lesson/start", { url });
     await follow();

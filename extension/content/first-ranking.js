@@ -1,9 +1,7 @@
-// After "Rank this page" on a new site: orders the rows that are here, while Rerank learns the rest.
-/* global after, ask, findCards, judgeScreen, fetchAgain, selected */
+// After "Rank this page" on a new site: labels the rows that are here, while Rerank learns the rest. The page
+// is then loaded again, and ranked as any other is.
+/* global after, ask, findCards, fetchAgain, selected */
 /* exported FirstRanking */
-
-/** Classes that tell a card's place in its line, and so stay with the place. */
-const PLACE_CLASS = /(^|[-_])(first|last|odd|even)($|[-_])/;
 
 /** It doubles each time. */
 const FETCH_GAP_MS = 1000;
@@ -18,10 +16,10 @@ class FirstRanking {
   #lesson = null;
   /** @type {Map<string, Element>} */
   #cards = new Map();
-  /** @type {string | null} The formula by which the cards were last moved. */
-  #movedBy = null;
-  #isListClosed = false;
-  #start = { at: 0, scrollY: 0 };
+  /** @type {{at: number, scrollY: number} | null} When and where the rows were first found on screen. */
+  #start = null;
+  #isListed = false;
+  #wantsGuide = false;
   #fetchAt = 0;
   #fetches = 0;
   #display;
@@ -34,56 +32,62 @@ class FirstRanking {
   constructor(display, attention) {
     this.#display = display;
     this.#attention = attention;
-    addEventListener("click", (event) => this.#guardControl(event), { capture: true });
+  }
+
+  /**
+   * Whether this tells of a lesson, and not the guide. If learning fails, the page of the click keeps its ranking.
+   * @param {Lesson} lesson
+   */
+  takes(lesson) {
+    this.#lesson = lesson;
+    const wasClickedHere = performance.timeOrigin < 1000 * (lesson.page?.taken_at ?? 0);
+    return lesson.automatic || (wasClickedHere && !this.#wantsGuide && this.#findRows());
   }
 
   /** @param {Lesson} lesson */
-  async refresh(lesson) {
-    const { page, stage } = (this.#lesson = lesson);
-    const cards = findCards(page?.rows ?? [], [
-      ...this.#cards.values(),
-      ...selected(page?.rows_selector),
-    ]).byId;
-    // The user may have gone on to another page of the site.
-    const isHere = page !== null && (this.#movedBy !== null || cards.size > page.rows.length / 2);
-    if (this.#movedBy === null) this.#start = { at: performance.now(), scrollY };
-    if (isHere && lesson.wants_page) this.#showRequest(lesson.wants_page);
-    if (isHere && this.#movedBy !== page.formula) {
-      this.#movedBy = page.formula;
-      const inOrder = page.rows.flatMap(({ id, position }) =>
-        position === null ? [] : (cards.get(id) ?? []),
-      );
-      if (inOrder.length === page.rows.length) putInOrder(inOrder);
-    }
-    this.#cards = cards;
-    const isUndisturbed = this.#attention.actedAt < this.#start.at && scrollY === this.#start.scrollY;
+  async refresh({ stage, wants_page, wants_reload, harmless_address }) {
+    const isHere = this.#findRows();
+    if (isHere) this.#start ??= { at: performance.now(), scrollY };
+    if (isHere && wants_page) this.#showRequest(wants_page);
+    const isUndisturbed =
+      this.#attention.actedAt < (this.#start?.at ?? 0) && scrollY === this.#start?.scrollY;
     // Only the page that showed its request reloads, so the one that follows it does not.
-    if (lesson.wants_reload !== null && this.#fetches && isUndisturbed && isFromGet(lesson.wants_reload)) {
+    if (wants_reload !== null && this.#fetches && isUndisturbed && isFromGet(wants_reload)) {
       this.#fetches = 0;
-      return ask("reload-in-lesson");
+      return ask("follow-and-reload");
     }
-    if (stage === "done" && (!isHere || isUndisturbed)) return this.carryOut({ action: "finish", label: "" });
+    if (stage === "done" && (!isHere || (isUndisturbed && harmless_address))) return this.#finish();
     await this.check();
   }
 
   async check() {
-    const lesson = this.#lesson;
-    const rows = this.#movedBy === null ? [] : (lesson?.page?.rows ?? []);
-    const cards = findCards(rows, [...this.#cards.values()]);
-    const isInPlace = judgeScreen({ rows, parts: [rows.length] }, cards).order !== "other";
-    const order = isInPlace ? "ranked" : rows.length && !this.#isListClosed ? "list" : "other";
-    await this.#display.draw(await ask("describe-first", { lesson, order }));
-    this.#display.label(cards.byId);
+    const order = !this.#findRows() ? "other" : this.#isListed ? "list" : "labelled";
+    await this.#display.draw(await ask("describe-first", { lesson: this.#lesson, order }));
+    this.#display.label(this.#cards);
   }
 
   /** @param {Offer} offer */
   async carryOut({ action, name }) {
-    if (action === "use-page") this.#isListClosed = true;
+    if (action === "use-list" || action === "use-page") this.#isListed = action === "use-list";
+    if (action === "guide") this.#wantsGuide = true;
     if (action === "choose") await ask("choose-first", { name });
-    if (action !== "finish") return;
+    if (action === "finish") await this.#finish();
+  }
+
+  /** Whether the lesson's rows are on screen. The user may have gone on to another page of the site. */
+  #findRows() {
+    const { rows = [], rows_selector } = this.#lesson?.page ?? {};
+    this.#cards = findCards(rows, [...this.#cards.values(), ...selected(rows_selector)]).byId;
+    return this.#cards.size > rows.length / 2;
+  }
+
+  async #finish() {
+    const address = this.#lesson?.harmless_address;
     await ask("teach", { action: "end" });
-    if (this.#movedBy === null) return;
-    await ask("reload-in-lesson");
+    if (!this.#findRows()) return;
+    if (address && new URL(address).pathname === location.pathname)
+      history.replaceState(history.state, "", address + location.hash);
+    await ask("follow-and-reload");
     await after(RELOADING_MS, null); // meanwhile the bar would tell of the page that is on its way out
   }
 
@@ -97,22 +101,6 @@ class FirstRanking {
     await fetchAgain(address);
     this.#fetchAt = performance.now() + FETCH_GAP_MS * 2 ** this.#fetches++;
   }
-
-  /**
-   * A button that names no product may find it by its place, which has changed. It opens the product instead.
-   * @param {MouseEvent} event
-   */
-  #guardControl(event) {
-    const control = event.target instanceof Element && event.target.closest("button, [role=button]");
-    if (!control || this.#movedBy === null) return;
-    const row = this.#lesson?.page?.rows.find(({ id }) => this.#cards.get(id)?.contains(control));
-    if (!row || !/^https?:/.test(row.link) || this.#cards.get(row.id)?.contains(control.closest("form, a")))
-      return;
-    if ([...control.attributes].some(({ value }) => value.includes(row.id))) return;
-    event.preventDefault();
-    event.stopImmediatePropagation();
-    location.assign(row.link);
-  }
 }
 
 /**
@@ -125,25 +113,4 @@ function isFromGet(bytes) {
   if (!load) return false;
   const isAppsAddress = new URL(load.name).pathname !== location.pathname;
   return isAppsAddress || Math.abs(load.decodedBodySize - bytes) <= SIZE_SLACK * bytes;
-}
-
-/**
- * The elements change places among themselves, and so keep their listeners. Adverts between them stay put.
- * @param {Element[]} cards
- */
-function putInOrder(cards) {
-  const isBefore = (/** @type {Node} */ one, /** @type {Node} */ other) =>
-    one.compareDocumentPosition(other) & Node.DOCUMENT_POSITION_FOLLOWING;
-  const places = cards
-    .toSorted((one, other) => (isBefore(one, other) ? -1 : 1))
-    .map((card) => {
-      const [marker, classes] = [new Comment(), [...card.classList].filter((name) => PLACE_CLASS.test(name))];
-      card.before(marker);
-      if (classes.length) card.classList.remove(...classes);
-      return { marker, classes };
-    });
-  for (const [index, { marker, classes }] of places.entries()) {
-    marker.replaceWith(cards[index]);
-    if (classes.length) cards[index].classList.add(...classes);
-  }
 }

@@ -30,11 +30,11 @@ function followProxy(arriving) {
     const lesson = await ask("lesson").catch(() => null);
     /** @type {BarModel | null} A bar that just went would leave the user guessing. */
     const stopped = display.model && (await ask("describe-stopped").catch(() => null));
-    inCharge = lesson?.automatic ? firstRanking : lesson || stopped ? null : page;
+    inCharge = lesson && firstRanking.takes(lesson) ? firstRanking : lesson || stopped ? null : page;
     if (arrived?.view) page.views.noteArrival(arrived);
     if (inCharge !== page) page.forget();
-    await guide.show(lesson?.automatic ? null : lesson);
-    if (lesson?.automatic) await firstRanking.refresh(lesson);
+    await guide.show(inCharge === firstRanking ? null : lesson);
+    if (lesson && inCharge === firstRanking) await firstRanking.refresh(lesson);
     else await (inCharge ? page.refresh() : display.draw(stopped));
     if (page.isBusy || lesson?.busy || (lesson?.automatic && lesson.stage !== "done")) {
       refreshSoon(document.hidden ? 4 * POLL_MS : POLL_MS);

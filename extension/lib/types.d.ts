@@ -261,6 +261,8 @@ interface Lesson {
   wants_page: string | null;
   /** Rerank waits to see the requests of the page's scripts. The number is the size of the page as it got it. */
   wants_reload: number | null;
+  /** Once the site is learnt: where the same rows can be loaded again with no parameter that might act. */
+  harmless_address: string | null;
   page: RankedAtOnce | null;
 }
 
@@ -270,8 +272,10 @@ interface RankedAtOnce {
   formula: string;
   ranking: string | null;
   rankings: View["rankings"];
+  /** When the page was taken, in seconds since 1970. */
+  taken_at: number;
   rows_selector: string | null;
-  rows: (Omit<Row, "ruled_out" | "hidden"> & { position: number | null; passes: boolean })[];
+  rows: (Omit<Row, "ruled_out" | "hidden"> & { passes: boolean })[];
 }
 
 type Limit = "per_second" | "burst" | "parallel" | "budget" | "per_day" | "freshness_minutes";

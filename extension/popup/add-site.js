@@ -61,7 +61,7 @@ export function unknownSite(page, others, rank, teach) {
 export function learningAlone(cancel, obstacle) {
   return plainState(
     "Learning the rest of this shop",
-    element("p", {}, "The products on this page are ranked. Rerank is finding out how to reach the others."),
+    element("p", {}, "The products on this page are labelled. Rerank is finding out how to rank them all."),
     obstacle ?? false,
     // Small, since a second click on "Rank this page" would land here.
     element("div", {}, button("Stop learning", cancel)),

@@ -13,14 +13,14 @@ from rerank_core.order import Direction
 from rerank_proxy.errors import UserError
 from rerank_proxy.learn.answers.columns import Column
 from rerank_proxy.learn.answers.identity import ids_of
-from rerank_proxy.learn.answers.tables import Listing, Table
+from rerank_proxy.learn.answers.tables import Table
 from rerank_proxy.learn.answers.totals import total_on
 from rerank_proxy.learn.leads import Leads
 from rerank_proxy.learn.pointing import column_showing
 from rerank_proxy.learn.reserved import ROLES, objection_to
 from rerank_proxy.sites import Profile, Results, SearchRequest, Site
 from rerank_proxy.sites.answers.parsing.selectors import parse_selector
-from rerank_proxy.sites.format.schema import FieldSpec, SearchSpec, SortSpec, listed
+from rerank_proxy.sites.format.schema import FieldSpec, SearchSpec, SortSpec
 from rerank_proxy.sites.values.fitting import Amount
 from rerank_proxy.sites.values.text import plain
 
@@ -172,16 +172,6 @@ class Draft:
         }
         results = structs.replace(frame.results, more="", cursor="", total="", exact_total=False)
         return structs.replace(frame, search=search, results=results, fields=fields)
-
-    def positions(self, example: int = -1) -> dict[str, int]:
-        """By id, each row's place among the elements that `rows_selector` finds."""
-        table, markup = self.tables[example], self.frame.results.markup
-        if self.rows_selector is None:
-            return {}
-        ids = self.ids(table)
-        if markup and markup.id:
-            ids = ids_of(Table(Listing(markup.rows, "html"), table.answer), listed(markup.id)[0])
-        return {id: position for position, id in reversed(list(enumerate(ids)))}
 
     def results(self, example: int = -1) -> Results:
         """One example, by default the last, as a saved profile would read it."""

@@ -6,7 +6,7 @@ from aiohttp import web
 from rerank_proxy.control.lessons import traffic
 from tests.support.browsing import World, until
 from tests.support.drawn_shop import BEST, PAGE_SIZE, SITES_OWN, DrawnShop
-from tests.support.routes import BAR, IN_PAGE, browser_in, button
+from tests.support.routes import BAR, IN_PAGE, LIST, browser_in, button
 
 pytestmark = pytest.mark.extended
 
@@ -123,5 +123,9 @@ async def test_results_that_a_form_was_posted_for_are_not_reloaded_to_be_learnt(
         await browser.click(button("Search"))
         await browser.wait_for_text("60 teas", "document.body")
         await browser.click(button("Rank this page"), await browser.popup())
+        await browser.wait_for_text("Teach Rerank step by step", BAR)
+        await browser.click(button("Show this page in order", BAR))
+        await browser.wait_for_text("Rerank’s own list", LIST)
+        await browser.click(button("Teach Rerank step by step", BAR))
         await browser.wait_for_text("Show Rerank this site", GUIDE)
         assert len(posts) == 1

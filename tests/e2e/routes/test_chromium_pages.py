@@ -60,11 +60,11 @@ async def browser(world, shop):
         yield browser
 
 
-async def shorten_wait(world, browser):
-    world.proxy.engine.wait = 1
+async def shorten_wait(world, browser, wait=1):
+    world.proxy.engine.wait = wait
 
     async def is_known():
-        return await browser.worker.evaluate("chrome.storage.local.get('wait')") == {"wait": 1}
+        return await browser.worker.evaluate("chrome.storage.local.get('wait')") == {"wait": wait}
 
     await until(is_known)
 
@@ -296,6 +296,43 @@ async def test_ten_tabs_at_once_are_all_ranked(shop, browser):
         matches = {str(tea["id"]) for tea in TEAS if tea["price"] >= low}
         await expect(tab.get_by_role("region", name="Rerank")).to_contain_text("The best 8 of all")
         assert await tab.evaluate(IN_PAGE) == [id for id in BEST if id in matches][:PAGE_SIZE]
+
+
+async def test_the_first_click_moves_no_drawn_card_and_repeats_no_action(world, browser):
+    released, actions = asyncio.Event(), []
+
+    async def holding(request, handler):
+        if "add" in request.query and request.cookies.get("session") == "mine":
+            actions.append(request.query["add"])
+        elif request.query_string:
+            await released.wait()
+        return await handler(request)
+
+    with world.settings.editing() as settings:
+        settings.site("shop.test").per_second = 200
+    async with DrawnShop.open(world, "server-drawn", is_known=False) as shop:
+        shop.intercept = holding
+        await browser.context.add_cookies([{"name": "session", "value": "mine", "url": shop.origin}])
+        await browser.tab.goto(shop.url("add=1001"))
+        await (await browser.popup()).get_by_role("button", name="Rank this page").click()
+        best_here = min(tea["price"] / tea["cups"] for tea in TEAS[:PAGE_SIZE])
+        await expect(browser.bar).to_contain_text(f"Best on this page: £{best_here:.2f}")
+        await expect(browser.tab.locator("rerank-bar .figure")).to_have_count(PAGE_SIZE)
+        assert await browser.tab.evaluate(IN_PAGE) == SITES_OWN[:PAGE_SIZE]
+        released.set()
+        await expect(browser.bar).to_contain_text("The best 8 of all 60")
+        assert await browser.tab.evaluate(IN_PAGE) == BEST[:PAGE_SIZE]
+        assert actions == ["1001"]
+
+
+async def test_with_no_wait_a_page_is_let_through_and_ranked_apart(world, shop, browser):
+    await shorten_wait(world, browser, 0)
+    shop.script += COUNTS_RUNS
+    await browser.tab.goto(shop.url())
+    await expect(browser.tab.get_by_text("Rerank’s own list")).to_be_visible()
+    await expect(browser.bar).to_contain_text("The best 8 of all 60")
+    assert await browser.tab.evaluate(IN_PAGE) == SITES_OWN[:PAGE_SIZE]
+    assert await browser.tab.evaluate("sessionStorage.runs") == "1"
 
 
 async def test_allow_may_be_pressed_while_the_page_is_still_being_read(world, browser, monkeypatch):

@@ -84,6 +84,11 @@ class Lesson:
         """A recording ends by itself, so a lesson that was walked away from decrypts nothing for long."""
         return self.stage == "watching" and not self.traffic.hosts <= self._engine.hosts()
 
+    @property
+    def harmless_address(self) -> str | None:
+        site = self._engine.sites().get(self.name) if self.stage == "done" else None
+        return self._in_hand.harmless_address(site) if self._in_hand and site else None
+
     async def take_page(self, url: str, html: str) -> None:
         """Rank what a tab shows, save enough to read it again, and begin to learn the rest."""
         self.is_automatic = True  # at once, so that the tab waits for this and shows no guide
@@ -100,7 +105,7 @@ class Lesson:
             try:
                 self._save_first_profile(draft, wider)
             except Unwritable as error:
-                self.notes = [f"{error.cause} So this page is ranked, but the site cannot be learnt."]
+                self.notes = [f"{error.cause} So only this page is ranked, and the site cannot be learnt."]
                 self.is_automatic = False
                 self._choose(self._in_hand.fitting(None), save=False)
                 return

@@ -1,5 +1,6 @@
 """The rows that a tab has already loaded, in the order of a ranking. Nothing here is ever called proven."""
 
+import time
 from collections.abc import Collection
 from typing import Any
 
@@ -14,6 +15,7 @@ from rerank_proxy.learn.answers.tables import Answer, Table
 from rerank_proxy.learn.draft import search_for
 from rerank_proxy.messages import Request, Response
 from rerank_proxy.rankings import Shelf, Tally, Wanted, choice_for, ready_made
+from rerank_proxy.sites import Site
 from rerank_proxy.sites.rewriting.markup import picture_of
 
 
@@ -22,10 +24,12 @@ class PageInHand:
         self.url, self.draft = url, draft
         search = search_for(draft.cautious_profile, draft.tables[0])
         self._rows = search.read(search.query, draft.tables[0].answer.response).page.rows
-        self.catalog, self._positions, self.topic = search.catalog, draft.positions(0), search.topic
+        self.catalog, self.topic, self._taken_at = search.catalog, search.topic, time.time()
         shorter = search.without(search.unknown_terms) if search.unknown_terms else None
         self.safe_url = shorter.request.url if shorter else url
         """Its address without the parameters that might act, as `?add=7` does."""
+        self.needs_whole_url: bool | None = None if shorter else False
+        """Whether the safe address gives another list. None until it has been tried."""
         first = next(iter(draft.fields))
         self.rankings = ready_made(self.catalog, self._rows) or {f"Lowest {first}": first}
         """By name, the one that suits these rows best first."""
@@ -33,6 +37,17 @@ class PageInHand:
     def fitting(self, text: str | None) -> str:
         """The user's ranking if these rows have what it needs, and else the best ready-made one."""
         return text if text and parsed(text, self.catalog.fields) else next(iter(self.rankings.values()))
+
+    def harmless_address(self, site: Site) -> str | None:
+        """Where the user's tab may load these rows again unasked, once the site is learnt.
+
+        A parameter that the profile does not know must have been seen to choose rows, as a lone one has if
+        the list was another without it.
+        """
+        search = site.read_request(Request(self.url))
+        if search is None or len(search.unknown_terms) <= bool(self.needs_whole_url):
+            return self.url
+        return self.safe_url if self.needs_whole_url is False else None
 
     def has_rows_of(self, draft: Draft) -> bool:
         """Whether another draft is of the same list, and not of what stands there before a script has run."""
@@ -65,7 +80,6 @@ class PageInHand:
         )
         rows = [
             {
-                "position": self._positions.get(row.id),
                 "id": row.id,
                 "title": row.title,
                 "link": row.link,
@@ -83,6 +97,7 @@ class PageInHand:
             "formula": formula.text,
             "ranking": chosen_name(rankings),
             "rankings": rankings,
+            "taken_at": self._taken_at,
             "rows_selector": self.draft.rows_selector,
             "rows": [row_record(row, formula) | kinds.get(str(row["id"]), {}) for row in rows],
         }

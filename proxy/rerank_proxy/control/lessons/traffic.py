@@ -81,8 +81,10 @@ class Traffic:
         self.wants_page, self._tab_has_asked = None, bool(seen)
         if seen:
             await self._logbook.enter(f"status {seen[-1][1].status}")
-        if seen and (page.safe_url == page.url or await asyncio.to_thread(page.is_given_by, *seen[-1])):
-            return seen[-1]
+            if page.needs_whole_url is None:
+                page.needs_whole_url = not await asyncio.to_thread(page.is_given_by, *seen[-1])
+            if not page.needs_whole_url:
+                return seen[-1]
         if self.carrier and not seen:
             raise SiteError(
                 "The browser has not let Rerank see this page. Allow it on this site, and reload."

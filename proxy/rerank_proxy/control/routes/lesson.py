@@ -160,6 +160,7 @@ async def _record(lesson: Lesson) -> dict[str, Any]:
         "automatic": lesson.is_automatic,
         "wants_page": lesson.traffic.wants_page,
         "wants_reload": lesson.traffic.wants_reload,
+        "harmless_address": lesson.harmless_address,
         "page": lesson.page,
         "draft": None,
     }

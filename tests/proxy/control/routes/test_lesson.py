@@ -63,7 +63,7 @@ async def test_the_rows_in_hand_are_ranked_at_once_and_the_rest_is_learnt_as_a_g
     page = await call(world, "/rank", html=html + f"<!--{'x' * 2**20}-->")
     prices = [row["score"] for row in page["rows"]]
     assert page["ranking"] == "Best buy" and prices == sorted(prices)
-    assert sorted(row["position"] for row in page["rows"]) == list(range(len(prices))) != []
+    assert len(prices) == 24
     assert not any(field.filter or field.sorts for field in own_sites(world)[0].fields)
 
     wanted = (await call(world, ""))["wants_page"]
