@@ -21,8 +21,9 @@ def read_digits(digits: str, mark: str) -> Decimal | None:
 
 
 def read_fraction(text: str) -> Fraction:
-    """The value of "3/4", "7 1/2" or "½"."""
-    *whole, above, below = map(int, re.findall(r"\d+", unicodedata.normalize("NFKD", text)))
+    """The value of "3/4", "7 1/2" or "7½"."""
+    spaced = unicodedata.normalize("NFKD", re.sub(f"(?=[{VULGAR}])", " ", text))
+    *whole, above, below = map(int, re.findall(r"\d+", spaced))
     return sum(whole) + Fraction(above, below or 1)
 
 

@@ -10,14 +10,6 @@ from rerank_core.sizes.units import PackUnit
 from rerank_core.sizes.words import Vocabulary, plain, words_of
 
 _LONGEST_TITLE = 400
-_NUMBER = re.compile(
-    r"""(?=[0-9.])(
-        (?:[0-9]{1,2}[ -]+)? (?:1/[2348]|2/3|3/[48]|[57]/8) (?![0-9]|[.,][0-9])  # 7 1/2, but not 6/15
-      | [0-9]{1,2}\ 0[05]0 (?![0-9])                                             # 1 000, but not 3 500
-      | (?:(?<![^\s(])\.)? [0-9]+ (?:[.,'][0-9]+)*
-    )""",
-    re.VERBOSE,
-)
 _UNIT_AS_POINT = re.compile(r"([0-9])(?<![^\WxX].)([lL]|[kK][gG])(5|25|50|75|[0-9]{2}0)\b")  # French: 1L5
 _ELIDED = re.compile(r"\bd'(?=[0-9])")  # French: 6 briques d'1L
 _GROUPED = re.compile(r"[1-9][0-9]?[.,' ][0-9]{3}")
@@ -90,23 +82,25 @@ def numbers_in(title: str, words: Vocabulary) -> tuple[list[Number], tuple[str, 
 
 
 def _split(text: str, words: Vocabulary) -> tuple[list[Number], tuple[str, ...]]:
-    parts = _NUMBER.split(text)
-    gaps = [_gap(part, words) for part in parts[::2]]
+    found = list(words.units.quantities(text, is_prose=True))
+    starts = [*(each.start for each in found), len(text)]
+    gaps = [_gap("", "", text[: starts[0]], words)]
     numbers: list[Number] = []
-    for at, figures in enumerate(parts[1::2]):
-        numbers.append(Number(figures, gaps[at], gaps[at + 1], numbers[-1] if at else None))
+    for (digits, _, end, unit, unit_end), following in zip(found, starts[1:], strict=True):
+        gaps.append(_gap(unit, text[end:unit_end], text[unit_end:following], words))
+        numbers.append(Number(digits, gaps[-2], gaps[-1], numbers[-1] if numbers else None))
     return numbers, tuple(chain.from_iterable([gap.words for gap in gaps]))
 
 
 @lru_cache(maxsize=4096)  # the same few, such as " g" and " x ", fill most titles
-def _gap(text: str, words: Vocabulary) -> Gap:
+def _gap(symbol: str, spelling: str, text: str, words: Vocabulary) -> Gap:
+    """`text` follows the unit, if there is one."""
     found = words_of(text)
-    if len(found) == 1 and found[0].endswith("x"):
-        first = (found[0][:-1],)
-        if words.split_unit(first)[0] or first in words.counters:
-            found = (*first, "x")  # the "clx" of "33clx3"
-    unit, rest = (None, found) if text.startswith("'") else words.split_unit(found)  # 12'L is a length
-    counter, rest = (None, rest) if unit else words.counters.split(found)
-    if found and not unit and not counter and words.is_compound_piece(found[0]):
+    if symbol:
+        return Gap(spelling + text, words_of(spelling) + found, words.unit[symbol], None, found)
+    if len(found) == 1 and found[0].endswith("x") and (found[0][:-1],) in words.counters:
+        found = (found[0][:-1], "x")  # the "pkx" of "6pkx3"
+    counter, rest = words.counters.split(found)
+    if found and not counter and words.is_compound_piece(found[0]):
         counter, rest = "pieces", found[1:]
-    return Gap(text, found, unit, counter, rest)
+    return Gap(text, found, None, counter, rest)

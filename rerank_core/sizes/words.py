@@ -13,7 +13,7 @@ from importlib.resources import files
 from typing import Any, Generic, TypeVar
 
 from rerank_core.sizes.digits import VULGAR
-from rerank_core.sizes.spellings import Spellings
+from rerank_core.sizes.scanner import Scanner
 from rerank_core.sizes.units import PackUnit, pack_units, unit_symbols
 
 Meaning = TypeVar("Meaning")
@@ -90,7 +90,7 @@ class Vocabulary:
         self.unit = pack_units(country)
         symbols = {plain(text): symbol.lower() for text, symbol in unit_symbols().items()}
         symbols |= {" ".join(phrase): symbol for phrase, symbol in self._table("units")}
-        self.units = Spellings({text: symbol for text, symbol in symbols.items() if symbol in self.unit})
+        self.units = Scanner({text: symbol for text, symbol in symbols.items() if symbol in self.unit})
         self.counters = self._lists("pieces", "containers", "packs", "uses", "dozens")
         endings = _phrases(own["pieces"]) if own.get("compounds") else []
         self._piece_endings = tuple(word for word, *_ in endings if len(word) > 3)

@@ -3,7 +3,7 @@
 import functools
 import re
 
-from rerank_proxy.sites.values.units import currency_before, is_currency, unit_after
+from rerank_proxy.sites.values.units import currency_before, is_currency, quantities_in
 
 NUMBER = re.compile(r"\d+(?:[.,'’]\d+|\s\d{3}(?!\d))*")
 
@@ -18,13 +18,12 @@ def money_count(text: str) -> int:
     A sign between two numbers, as in "Model 7 $160", counts for only one of them.
     """
     count = taken = 0
-    for number in NUMBER.finditer(text):
-        sign, start = currency_before(text, number.start())
-        unit, end = unit_after(text, number.end())
-        if sign and start >= taken:
+    for _, start, end, unit, unit_end in quantities_in(text):
+        sign, sign_start = currency_before(text, start)
+        if sign and sign_start >= taken:
             count += 1
-        elif is_currency(unit) or _NO_CENTS.match(text, number.end()):
-            count, taken = count + 1, end
-        elif _SMALL_CHANGE.match(text, number.start()):
+        elif is_currency(unit) or _NO_CENTS.match(text, end):
+            count, taken = count + 1, unit_end
+        elif _SMALL_CHANGE.match(text, start):
             count += 1
     return count

@@ -3,10 +3,11 @@
 import functools
 import re
 import unicodedata
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from rerank_core.sizes import Spellings, Unit, unit_symbols, units
+from rerank_core.sizes import Quantity, Scanner, Unit, unit_symbols, units
 from rerank_proxy.sites.values.locales import language_of, local_currencies
 from rerank_proxy.sites.values.words import entries, table, words_in
 
@@ -42,8 +43,8 @@ class _Tables:
         exact = set(entries(currencies["exact_case"]))
         # Any currency sign is one, and so is any dollar with letters of its own.
         signs = rf"[A-Z]{{1,3}}\$|[{_SIGNS.replace('¢', '')}]"
-        self.currencies = Spellings(self.money, exact=exact, signs=signs)
-        self.units = Spellings(self.names, exact=exact, signs=signs)
+        self.currencies = Scanner(self.money, exact=exact, signs=signs)
+        self.units = Scanner(self.names, exact=exact, signs=signs)
 
 
 def _by_spelling(spellings: dict[str, str]) -> dict[str, str]:
@@ -137,6 +138,11 @@ def basis_factor(shown: Basis | None, wanted: Basis | None) -> Fraction | None:
         return Fraction(1)
     size = factor(wanted.unit, shown.unit, "") if shown and wanted else None
     return size * wanted.quantity / shown.quantity if size and shown and wanted else None
+
+
+def quantities_in(text: str, position: int = 0) -> Iterator[Quantity]:
+    """The numbers from a position on, each with the currency or unit that follows it."""
+    return _tables().units.quantities(text, position)
 
 
 def currency_before(text: str, position: int) -> tuple[str, int]:

@@ -7,10 +7,18 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+from rerank_core.sizes import Quantity
 from rerank_core.sizes.digits import VULGAR, read_digits, read_fraction
 from rerank_proxy.sites.values.locales import decimal_mark, language_of
 from rerank_proxy.sites.values.text import JOINT, STRUCK
-from rerank_proxy.sites.values.units import currency_before, is_currency, kind_of, narrower, unit_after
+from rerank_proxy.sites.values.units import (
+    currency_before,
+    is_currency,
+    kind_of,
+    narrower,
+    quantities_in,
+    unit_after,
+)
 from rerank_proxy.sites.values.words import spellings
 
 
@@ -34,7 +42,6 @@ _RAISED_CENTS = re.compile(rf"(?<=\d)[.,]?([{_RAISED}]{{2}})(?![{_RAISED}])")
 _FOOTNOTE = re.compile(rf"(?<![^\W\d])[{_RAISED}]+\)?")
 _SQUARE = re.compile(rf"(?:(?<=\b[mм])|(?<=\d[mм])|(?<=ft)){JOINT}?2(?![.,]?\d)")
 _STARTS_PHRASE = re.compile(rf"{JOINT}(?=\d\d [^\W\d]{{2}})")  # "12 left" is no cents
-_DIGITS = re.compile(rf"(?:(?<![\w.,])[.,])?\d+(?:[.,']\d+| \d{{3}}(?![\d/]))*|[{VULGAR}]")
 _DATE_OR_TIME = re.compile(r"(?:\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?/\d{4}|\d\d?:\d\d)\b")
 _SCIENTIFIC = re.compile(r"-?\d(?:\.\d{1,20})?[eE][-+]?\d{1,2}", re.ASCII)
 _NO_CENTS = re.compile(r"[.,:][-–—]{1,2}(?!\d)")
@@ -42,8 +49,7 @@ _TWO_DIGITS = r"(\d\d)(?![\d.,/]?\d)"
 _RAISED_TWO = re.compile(JOINT + _TWO_DIGITS)
 _DETACHED_TWO = re.compile(rf"( ?[.,] ?| {JOINT}| ?[€$£] ?[.,]?){_TWO_DIGITS}")
 _ONE_RAISED = re.compile(rf"{JOINT}\d(?![.,]?\d)")
-_FRACTION = re.compile(rf"[ {JOINT}]?[{VULGAR}]|[ {JOINT}-][1-9]/\d\d?(?![.,]?\d)")
-_DENOMINATOR = re.compile(r"/(\d\d?)(?![.,]?\d)")
+_STARTS_NUMBER = re.compile(r" ?[.,]?\d")
 _SCALE_LETTER = re.compile(r"( ?)([kKMmB])(?![.&-]?[^\W\d_]|[\d²])")
 _LETTER_POWERS = {"k": 3, "m": 6, "b": 9}
 _POWERS = {
@@ -85,33 +91,29 @@ def figures_in(text: str, locale: str) -> Iterator[Figure]:
         yield Figure(Fraction(text), "", 0, len(text))
         return
     position = 0
-    while digits := _DIGITS.search(text, position):
-        if date := _DATE_OR_TIME.match(text, digits.start()):
+    while found := next(quantities_in(text, position), None):
+        if date := _DATE_OR_TIME.match(text, found.start):
             figure = Figure(None, "date", *date.span())
         else:
-            figure = _Scanner(text, digits, position, locale).figure()
+            figure = _Widener(text, found, position, locale).figure()
         position = figure.end
         yield figure
 
 
-class _Scanner:
-    """Widens a run of digits to all that belongs to it."""
+class _Widener:
+    """Widens a number to what a price may have around it: a currency, a minus, cents and a scale."""
 
-    def __init__(self, text: str, digits: re.Match[str], earliest: int, locale: str) -> None:
-        self._text, self._digits, self._earliest, self._locale = text, digits[0], earliest, locale
-        self._start, self._end = digits.span()
+    def __init__(self, text: str, found: Quantity, earliest: int, locale: str) -> None:
+        self._text, self._found, self._earliest, self._locale = text, found, earliest, locale
+        self._digits, self._start, self._end = found[:3]
         self._unit = ""
         self._value: Fraction | None = None
-        if digits[0] in VULGAR:
-            self._value = read_fraction(digits[0])
-        elif len(digits[0]) < _MOST_DIGITS and not text.endswith("..", 0, self._start):
-            number = read_digits(digits[0], decimal_mark(locale))
-            self._value = None if number is None else Fraction(number)
 
     def figure(self) -> Figure:
         is_negative = self._take_front()
+        self._value = self._number()
         if self._value is not None and self._value.denominator == 1:
-            self._value += self._take_cents() or self._take_fraction(self._value)
+            self._value += self._take_cents()
         if ending := _NO_CENTS.match(self._text, self._end) or _ONE_RAISED.match(self._text, self._end):
             self._end = ending.end()
         power = self._take_scale()
@@ -119,6 +121,19 @@ class _Scanner:
         if self._value is not None and (power or is_negative):
             self._value *= (-1 if is_negative else 1) * 10**power
         return Figure(self._value, self._unit, self._start, self._end, power)
+
+    def _number(self) -> Fraction | None:
+        """A stroke alone makes a fraction only of a measure: 3/4 may be a rating, and $1/2 kg is for two."""
+        digits, start, _, unit, _ = self._found
+        above, stroke, _ = digits.partition("/")
+        if len(digits) >= _MOST_DIGITS or self._text.endswith("..", 0, start):
+            return None
+        if stroke and above.isdecimal() and (self._unit or not unit or kind_of(unit) == "money"):
+            digits, self._end = above, start + len(above)
+        elif stroke or digits[-1] in VULGAR:
+            return read_fraction(digits)
+        number = read_digits(digits, decimal_mark(self._locale))
+        return None if number is None else Fraction(number)
 
     def _take_front(self) -> bool:
         """The currency, and whether there is a minus on either side of it."""
@@ -161,26 +176,6 @@ class _Scanner:
         self._end = found.end() if are_cents else self._end
         return Fraction(int(found[2]) * are_cents, 100)
 
-    def _take_fraction(self, whole: Fraction) -> Fraction:
-        """What "1 1/2" or "1/2 kg" adds to its first number. A bare 4/5 may be a rating."""
-        text = self._text
-        if mixed := _FRACTION.match(text, self._end):
-            part = read_fraction(mixed[0])
-            self._end = mixed.end() if part < 1 else self._end
-            return part if part < 1 else Fraction(0)
-        below = _DENOMINATOR.match(text, self._end)
-        unit = unit_after(text, below.end())[0] if below and not self._unit else ""
-        if (
-            below
-            and unit
-            and kind_of(unit) != "money"
-            and int(below[1]) in (2, 3, 4, 8, 16)
-            and whole < int(below[1])
-        ):
-            self._end = below.end()
-            return whole / int(below[1]) - whole
-        return Fraction(0)
-
     def _take_scale(self) -> int:
         text = self._text
         pattern, powers = _scale_words(language_of(self._locale))
@@ -203,10 +198,9 @@ class _Scanner:
     def _take_unit(self) -> None:
         """A second sign, as in "$12 USD", counts unless it starts the next amount."""
         for _ in range(2):
-            unit, end = unit_after(self._text, self._end)
-            starts_next = is_currency(unit) and _DIGITS.match(
-                self._text, end + self._text.startswith(" ", end)
-            )
+            is_scanned = self._end == self._found.end
+            unit, end = self._found[3:] if is_scanned else unit_after(self._text, self._end)
+            starts_next = is_currency(unit) and _STARTS_NUMBER.match(self._text, end)
             if not unit or (self._unit and (starts_next or not is_currency(unit))):
                 return
             if starts_next and self._text[self._end] == " " and self._text[end] != " ":
