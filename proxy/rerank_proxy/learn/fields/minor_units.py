@@ -10,9 +10,9 @@ from urllib.parse import urlsplit
 from rerank_core.sizes import read_sizes
 from rerank_proxy.learn.answers import notation
 from rerank_proxy.learn.answers.tables import SAMPLE, Table
-from rerank_proxy.sites.answers.offers.candidates import Candidate
 from rerank_proxy.sites.answers.offers.reader import Offer
 from rerank_proxy.sites.answers.parsing.json_leaves import leaves_in
+from rerank_proxy.sites.values.amounts.candidates import Candidate
 from rerank_proxy.sites.values.amounts.roles import amounts_in
 from rerank_proxy.sites.values.money import money_count
 from rerank_proxy.sites.values.units import factor, is_currency

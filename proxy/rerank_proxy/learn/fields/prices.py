@@ -16,12 +16,12 @@ from rerank_proxy.learn.answers.places import GENERATED, NAMED, NESTED, Place, j
 from rerank_proxy.learn.answers.tables import Table
 from rerank_proxy.learn.errors import NotLearnt
 from rerank_proxy.learn.fields.minor_units import scale_of
-from rerank_proxy.sites.answers.offers.candidates import Candidate
 from rerank_proxy.sites.answers.offers.holders import BEYOND_A_PRICE
 from rerank_proxy.sites.answers.offers.markup import drawn_count
 from rerank_proxy.sites.answers.parsing.elements import ancestors
 from rerank_proxy.sites.answers.parsing.selectors import parse_selector
 from rerank_proxy.sites.answers.parsing.visible_text import striking_classes
+from rerank_proxy.sites.values.amounts.candidates import Candidate
 from rerank_proxy.sites.values.amounts.roles import amounts_in
 from rerank_proxy.sites.values.names import names_a_price
 

@@ -16,8 +16,8 @@ from rerank_core.sizes import is_only_size, read_sizes
 from rerank_proxy.sites.answers.offers.texts import row_members, row_texts
 from rerank_proxy.sites.answers.parsing.documents import Document
 from rerank_proxy.sites.answers.parsing.visible_text import current_text, is_struck_within
-from rerank_proxy.sites.values.amounts.roles import amounts_in
-from rerank_proxy.sites.values.fitting import Shape
+from rerank_proxy.sites.values.amounts.roles import statement_of
+from rerank_proxy.sites.values.fitting import Shape, roles_in
 from rerank_proxy.sites.values.text import plain
 from rerank_proxy.sites.values.units import PIECE, factor, is_currency
 from rerank_proxy.sites.values.words import words_in
@@ -219,8 +219,9 @@ def _size_of(unit: str) -> tuple[str, float] | None:
 
 def _unit_prices(text: str, locale: str) -> list[_UnitPrice]:
     found = []
-    for stated in amounts_in(text, locale):
-        is_price = stated.kind == "money" and stated.role in ("current", "regular") and stated.low > 0
+    statement = statement_of(text, locale)
+    for stated, role in zip(statement.amounts, roles_in(statement), strict=True):
+        is_price = stated.kind == "money" and role in ("current", "regular") and stated.low > 0
         size = _size_of(stated.basis.unit) if stated.basis and stated.basis.quantity else None
         if stated.unit == "ct" and locale.startswith("en"):
             continue  # a count, as in "4 ct / 2 oz"

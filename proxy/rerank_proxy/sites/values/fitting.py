@@ -1,9 +1,7 @@
 """Reads a selector's text as the value of its column, such as a mileage, a rating or a price.
 
 The value is the one amount that has the column's role and shape, provided that the rest of the text is
-accounted for. The roles are those that the reader of offers goes by. Nothing is weighed here: where two
-amounts fit and the column gives each no fixed place, there is no value, and a price is left to that
-reader.
+accounted for. Where several have both, the weights of the reader of offers choose, and a tie gives no value.
 """
 
 import math
@@ -11,11 +9,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from rerank_proxy.sites.values.amounts.candidates import Candidate, is_tied
 from rerank_proxy.sites.values.amounts.roles import Stated, Statement
 from rerank_proxy.sites.values.units import PERIODS, PIECE, Basis, basis_factor, factor, kind_of
 
 _ROUNDING = Fraction(2, 100)
 """How far an amount may be from its restatement in another unit."""
+_SETTLED = ("zero", "per_period", "per_measure", "per_something")
 
 
 class Amount(NamedTuple):
@@ -113,14 +113,21 @@ def _basis_factor(amount: Stated, shape: Shape) -> Fraction | None:
     return Fraction(1) if is_pack else basis_factor(amount.basis, shape.basis)
 
 
+def roles_in(statement: Statement) -> list[str]:
+    """Each amount's role. One that a lower price has replaced is a former price, with or without a label."""
+    both = zip(statement.amounts, Candidate.in_text(statement.amounts), strict=True)
+    return ["former" if each.has("replaced") else amount.role for amount, each in both]
+
+
 def _in_role(statement: Statement, shape: Shape) -> list[Converted]:
     found = convertible(statement, shape)
     if shape.unit == "%" and shape.role == "saving":
         return found
-    if own := [each for each in found if each.stated.role == shape.role != "current"]:
-        return own
-    if shape.role != "current" and not shape.takes_unlabelled:
-        return []
+    if shape.role != "current":
+        roles = roles_in(statement)
+        own = [each for each in found if roles[each.position] == shape.role]
+        if own or not shape.takes_unlabelled:
+            return own
     plain = [each for each in found if each.stated.role in ("current", "regular")]
     # Bare amounts beside "Free shipping" may well be what shipping costs.
     priced = [amount for amount in statement.amounts if amount.kind == "money" or amount.is_free]
@@ -129,9 +136,7 @@ def _in_role(statement: Statement, shape: Shape) -> list[Converted]:
 
 
 def _only(found: list[Converted], statement: Statement, shape: Shape) -> Converted | None:
-    """What is left without asides and restatements, if that is one amount."""
-    if shape.twin and len(found) == 2 and is_twin(found[0].value, found[1].value, shape.twin):
-        return found[0]
+    """The one that is the value. Numbers such as a rating and its count have fixed places."""
     if shape.twin and len(found) == 1:
         return None  # it may be either of the two
     if len(found) == shape.numbers > 1:
@@ -140,37 +145,39 @@ def _only(found: list[Converted], statement: Statement, shape: Shape) -> Convert
         is_bare = not statement.wording.strip("#") and shape.position == 0
         if not is_bare and not any(amount.role == "scale" for amount in statement.amounts):
             return None
-    if len(found) > 1:
-        found = [each for each in found if not each.stated.is_bracketed] or found
-        if shape.basis in (None, Basis(PIECE)):
-            found = [each for each in found if each.stated.basis == shape.basis] or found
-        found = _without_repeats(found)
-    return found[0] if len(found) == 1 else None
+    return _likeliest(found, statement, shape) if len(found) > 1 else next(iter(found), None)
+
+
+def candidates_for(amounts: Sequence[Stated]) -> list[Candidate]:
+    """Without what a column settles for itself: which words and which basis are usual, and that 0 may be."""
+    bare = [each._replace(unknown_before=frozenset(), unknown_after=frozenset()) for each in amounts]
+    return [each.without(_SETTLED) for each in Candidate.in_text(bare)]
+
+
+def _likeliest(found: Sequence[Converted], statement: Statement, shape: Shape) -> Converted | None:
+    listed = candidates_for(statement.amounts)
+    weighed = {listed[each.position]: each for each in found}
+    is_pair = shape.twin and len(found) == 2 and is_twin(found[0].value, found[1].value, shape.twin)
+    for candidate, each in weighed.items():
+        candidate.value = float(each.value)
+        candidate.note(
+            second_of_pair=bool(is_pair) and each is found[1],
+            other_basis=shape.basis in (None, Basis(PIECE)) and each.stated.basis != shape.basis,
+            restated=any(_restates(each, other) for other in found),
+        )
+    # Of equal amounts, the one that gives the range's other end says the most.
+    best = max(weighed, key=lambda each: (each.score(), -(each.high or math.inf), each.high is not None))
+    return None if is_tied(best, list(weighed)) else weighed[best]
+
+
+def _restates(one: Converted, other: Converted) -> bool:
+    """Whether it is the other in another unit. The column's own unit leads, and else the first."""
+    is_later = (one.factor != 1, one.position) > (other.factor != 1, other.position)
+    return is_later and one.factor != other.factor and abs(one.value - other.value) <= _ROUNDING * other.value
 
 
 def is_twin(first: Fraction, second: Fraction, ratio: Fraction) -> bool:
     return abs(first * ratio - second) <= Fraction(1, 100) + abs(second) / 500
-
-
-def _without_repeats(found: Sequence[Converted]) -> list[Converted]:
-    """Of several ways to say one amount, the one that needs no converting and says the most."""
-    kept: list[Converted] = []
-    for each in sorted(
-        found,
-        key=lambda each: (
-            each.factor != 1,
-            each.stated.high is None,
-            not each.stated.is_open,
-            each.stated.role,
-            not each.stated.is_labelled,
-        ),
-    ):
-        if not any(
-            abs(each.value - other.value) <= (each.factor != other.factor) * _ROUNDING * abs(other.value)
-            for other in kept
-        ):
-            kept.append(each)
-    return kept
 
 
 def _accounts_for_amounts(chosen: Converted, statement: Statement, shape: Shape) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeVar
 
 from rerank_proxy.sites.values.amounts.roles import Stated, Statement
-from rerank_proxy.sites.values.fitting import Shape, convertible, is_twin
+from rerank_proxy.sites.values.fitting import Shape, candidates_for, convertible, is_twin, roles_in
 from rerank_proxy.sites.values.units import PIECE, Basis, factor, foreign_signs, kind_of, wholes_of
 from rerank_proxy.sites.values.words import words_in
 
@@ -61,17 +61,15 @@ def _lead(statement: Statement, kind: str, declared: Shape, per_unit: bool) -> S
     if declared.is_price:
         allowed = _OPEN_ROLES
 
-    def rank(amount: Stated) -> tuple[bool, ...]:
-        has_wanted_basis = bool(amount.basis) == bool(per_unit or declared.basis)
-        is_plain = amount.role in ("current", "regular")
-        return (
-            amount.role != declared.role != "current",
-            not has_wanted_basis,
-            amount.is_bracketed,
-            not is_plain,
-        )
-
-    return min((amount for amount in own if amount.role in allowed), key=rank, default=None)
+    own = [amount for amount in own if amount.role in allowed]
+    if len(own) < 2:
+        return next(iter(own), None)
+    is_based = bool(per_unit or declared.basis)
+    ranks = [
+        (amount.role == declared.role != "current", bool(amount.basis) == is_based, each.score())
+        for amount, each in zip(own, candidates_for(own), strict=True)
+    ]
+    return own[ranks.index(max(ranks))]
 
 
 def _role(leads: Sequence[Stated], statements: Sequence[Statement], declared: Shape) -> dict[str, object]:
@@ -80,12 +78,15 @@ def _role(leads: Sequence[Stated], statements: Sequence[Statement], declared: Sh
         role = _commonest(
             ["current", *("current" if lead.role == "regular" else lead.role for lead in leads)], 1
         )
-    stands_by_price = any(
-        {role, "current"}
-        <= {amount.role for amount in each.amounts if amount.kind == "money" or amount.is_free}
-        for each in statements
+    stands_by_price = role != "current" and any(
+        {role, "current"} <= _money_roles(each) for each in statements
     )
-    return {"role": role, "takes_unlabelled": role == "current" or not (stands_by_price or role == "net")}
+    return {"role": role, "takes_unlabelled": not (stands_by_price or role == "net")}
+
+
+def _money_roles(statement: Statement) -> set[str]:
+    both = zip(statement.amounts, roles_in(statement), strict=True)
+    return {role for amount, role in both if amount.kind == "money" or amount.is_free}
 
 
 def _unit(leads: Sequence[Stated], declared: Shape) -> str:

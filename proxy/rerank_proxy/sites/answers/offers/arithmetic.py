@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import permutations
 
-from rerank_proxy.sites.answers.offers.candidates import Candidate, weights
+from rerank_proxy.sites.values.amounts.candidates import Candidate, weights
 
 _FAR_HIGHER = 2.5  # times
 _LEAST_TAX, _MOST_TAX = 1.02, 1.28

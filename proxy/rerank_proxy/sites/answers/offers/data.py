@@ -9,10 +9,10 @@ from math import isclose
 from statistics import median
 from typing import Any
 
-from rerank_proxy.sites.answers.offers.candidates import Candidate
 from rerank_proxy.sites.answers.offers.phrases import says
 from rerank_proxy.sites.answers.offers.variants import variants_in_data
 from rerank_proxy.sites.answers.parsing.json_leaves import Leaf, leaves_in
+from rerank_proxy.sites.values.amounts.candidates import Candidate
 from rerank_proxy.sites.values.amounts.roles import role_of_name, statement_of
 from rerank_proxy.sites.values.money import money_count
 from rerank_proxy.sites.values.names import is_named, name_parts, names_a_price
@@ -40,6 +40,7 @@ _BY_ROLE = {
 _NOT_FOR_ALL = (
     "says_member",
     "says_former",
+    "replaced",
     "says_multiple",
     "per_measure",
     "needs_card",
@@ -138,7 +139,7 @@ class Data:
             statement = statement_of(value, self.locale)
             amounts = [each for each in statement.amounts if each.kind == "money"]
             amounts = amounts or [each for each in statement.amounts if not statement.wording.strip("#")]
-            found = [Candidate.stated(each, place) for each in amounts]
+            found = Candidate.in_text(amounts, place)
             for position, each in enumerate(found):
                 each.slot = f"{statement.wording} {position}" * (len(found) > 1)
                 each.note(

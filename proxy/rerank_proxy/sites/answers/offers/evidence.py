@@ -11,8 +11,8 @@ from typing import NamedTuple, TypeVar
 
 from rerank_core.order import out_of_place
 from rerank_core.query import Query, Sort
-from rerank_proxy.sites.answers.offers.candidates import Candidate
 from rerank_proxy.sites.answers.offers.reader import Offer
+from rerank_proxy.sites.values.amounts.candidates import Candidate
 from rerank_proxy.sites.values.fitting import Amount
 
 Amounts = Sequence[Amount | None]

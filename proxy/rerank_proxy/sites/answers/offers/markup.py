@@ -11,7 +11,6 @@ from statistics import median
 from selectolax.lexbor import LexborNode
 
 from rerank_proxy.sites.answers.offers.arithmetic import note_arithmetic
-from rerank_proxy.sites.answers.offers.candidates import Candidate
 from rerank_proxy.sites.answers.offers.holders import (
     BEYOND_A_PRICE,
     bare_numbers,
@@ -37,6 +36,7 @@ from rerank_proxy.sites.answers.parsing.visible_text import (
     is_struck_within,
     striking_classes,
 )
+from rerank_proxy.sites.values.amounts.candidates import Candidate
 from rerank_proxy.sites.values.amounts.roles import Stated, amounts_in, role_of_name, statement_of
 from rerank_proxy.sites.values.names import is_named, name_parts, names_a_price
 from rerank_proxy.sites.values.text import JOINT
@@ -158,8 +158,8 @@ class Markup:
         )
         words = words_in(label)
         amounts = [each for each in statement.amounts if each.kind == "money"] or statement.amounts[:1]
-        for position, amount in enumerate(amounts):
-            each = Candidate.stated(self._with_label(amount, around), _place_of(node, row))
+        labelled = [self._with_label(amount, around) for amount in amounts]
+        for position, each in enumerate(Candidate.in_text(labelled, _place_of(node, row))):
             each.node, each.slot = node, f"{statement.wording} {position} " * (len(amounts) > 1)
             each.note(**{_NAMED_ROLES.get(role, "named_aside"): 1 for role in roles})
             each.note(

@@ -5,7 +5,6 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from rerank_proxy.sites.answers.offers.candidates import Candidate
 from rerank_proxy.sites.answers.offers.data import speaks_of_money
 from rerank_proxy.sites.answers.offers.evidence import (
     LEAST_EVIDENCE,
@@ -18,6 +17,7 @@ from rerank_proxy.sites.answers.offers.reader import Offer, Reader
 from rerank_proxy.sites.answers.offers.structured_data import stated_prices
 from rerank_proxy.sites.answers.parsing.documents import Document
 from rerank_proxy.sites.answers.parsing.elements import text_of
+from rerank_proxy.sites.values.amounts.candidates import Candidate
 from rerank_proxy.sites.values.fitting import Amount
 from rerank_proxy.sites.values.money import money_count
 from rerank_proxy.sites.values.reader import Cells, ValueReader, first_cell

@@ -7,15 +7,14 @@ that row alone, so it stays the same throughout a search.
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from math import isclose
 from statistics import median
 from typing import Any, NamedTuple
 
 from selectolax.lexbor import LexborNode
 
-from rerank_proxy.sites.answers.offers.candidates import Candidate, Role, weights
 from rerank_proxy.sites.answers.offers.data import Data
 from rerank_proxy.sites.answers.offers.markup import Markup
+from rerank_proxy.sites.values.amounts.candidates import Candidate, Role, is_tied, weights
 from rerank_proxy.sites.values.units import factor, foreign_signs
 
 _SAMPLE = 60
@@ -112,7 +111,7 @@ class Reader:
             )
         self.style.note_rivals(found)
         price = max(found, key=Candidate.score)
-        price.note(tied=price.place in self.tied_places and _is_tied(price, found))
+        price.note(tied=price.place in self.tied_places and is_tied(price, found))
         price.note(unlike_others=price.has(*self.oddities), side_place=price.place in self.side_places)
         # Where an amount stands decides among several, but does not make it any less of a price.
         shortfall, limits = self.usual - price.without(_PLACES).score(), weights()["limits"]
@@ -129,15 +128,11 @@ class Reader:
         return factor(unit, self.unit, locale) != 1 or unit in foreign_signs(self.unit, locale)
 
 
-def _is_tied(price: Candidate, found: Sequence[Candidate]) -> bool:
-    return any(each.value != price.value and isclose(each.score(), price.score()) for each in found)
-
-
 def _tied_places(offers: Sequence[Offer]) -> frozenset[str]:
     lead = Counter[str]()
     for found, price, _ in offers:
         if price and price.path:
-            lead[price.place] += 1 if _is_tied(price, found) else -1
+            lead[price.place] += 1 if is_tied(price, found) else -1
     return frozenset(+lead)
 
 

@@ -15,7 +15,7 @@ from rerank_proxy.sites.values.amounts.joining import Part, Unclear, joined, par
 from rerank_proxy.sites.values.amounts.labels import NOUNS, is_net, label_of, share_out, unknown
 from rerank_proxy.sites.values.locales import DEFAULT
 from rerank_proxy.sites.values.text import STRUCK
-from rerank_proxy.sites.values.units import Basis, factor, kind_of
+from rerank_proxy.sites.values.units import Basis, kind_of
 from rerank_proxy.sites.values.words import Word, words_in
 
 MAX_TEXT = 400
@@ -29,7 +29,7 @@ class Stated(NamedTuple):
     low: Fraction
     unit: str = ""
     role: str = "current"
-    """Or former, regular (where no lower price stands beside it), saving, shipping, deposit, member,
+    """Or former, regular, saving, shipping, deposit, member,
     tax, net (before tax), multiple ("2 for $5"), limit ("up to $5") or scale ("out of 5")."""
     high: Fraction | None = None
     basis: Basis | None = None
@@ -136,18 +136,7 @@ def _amounts(opening: list[Word], parts: list[Part]) -> list[Stated]:
         depth += _brackets(part.before)
         amounts.append(_stated(part, is_bracketed=depth > 0, is_first=part is parts[0]))
         depth += _brackets(part.words)
-    amounts = [each._replace(role="former") if _is_replaced(each, amounts) else each for each in amounts]
     return amounts + shares + _free(words, amounts)
-
-
-def _is_replaced(amount: Stated, amounts: Sequence[Stated]) -> bool:
-    """Whether a lower price has taken its place, as in "Reg. $20 $15" and "$20 Now $15"."""
-    return any(
-        (amount.role == "regular" or (now.is_labelled and not amount.is_labelled))
-        and (now.role, now.basis, now.is_bracketed) == ("current", amount.basis, False)
-        and 0 < now.low * (factor(now.unit, amount.unit, "") or 0) < amount.low
-        for now in amounts
-    )
 
 
 def _take_percentages(opening: list[Word], parts: list[Part]) -> list[Stated]:

@@ -1,16 +1,20 @@
-"""An amount that may be a row's price, and its score for each role."""
+"""An amount that may be the price, and its score for each role.
+
+Every choice between amounts goes by these scores, whether among a row's or within a selector's text.
+"""
 
 import functools
 import tomllib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from importlib import resources
+from math import isclose
 from typing import Any, Literal
 
 from selectolax.lexbor import LexborNode
 
 from rerank_proxy.sites.values.amounts.roles import Stated
-from rerank_proxy.sites.values.units import PERIODS, PIECE, Basis, kind_of, wholes_of
+from rerank_proxy.sites.values.units import PERIODS, PIECE, Basis, factor, kind_of, wholes_of
 
 Role = Literal["price", "former", "member", "multibuy", "possible"]
 
@@ -41,7 +45,15 @@ class Candidate:
     """Where it stands in a row of JSON."""
 
     @classmethod
-    def stated(cls, amount: Stated, place: str) -> "Candidate":
+    def in_text(cls, amounts: Sequence[Stated], place: str = "") -> list["Candidate"]:
+        """One for each of a text's amounts, with the features that the text gives it."""
+        found = [cls._stated(amount, place) for amount in amounts]
+        for each, amount in zip(found, amounts, strict=True):
+            each.note(replaced=any(_replaces(other, amount) for other in amounts if other is not amount))
+        return found
+
+    @classmethod
+    def _stated(cls, amount: Stated, place: str) -> "Candidate":
         """With the features that its own words give. Pence count in pounds."""
         whole = next(iter(wholes_of(amount.unit)), "")
         parts = 100 if whole else 1
@@ -76,3 +88,17 @@ class Candidate:
     def spot(self) -> str:
         """Its place and its slot, which no other amount of its row has."""
         return f"{self.place} {self.slot}"
+
+
+def is_tied(best: Candidate, found: Sequence[Candidate]) -> bool:
+    """Whether as much speaks for another amount."""
+    return any(each.value != best.value and isclose(each.score(), best.score()) for each in found)
+
+
+def _replaces(new: Stated, old: Stated) -> bool:
+    """Whether a lower price has taken another's place, as in "Reg. $20 $15" and "$20 Now $15"."""
+    return (
+        (old.role == "regular" or (new.is_labelled and not old.is_labelled))
+        and (new.role, new.basis, new.is_bracketed) == ("current", old.basis, False)
+        and 0 < new.low * (factor(new.unit, old.unit, "") or 0) < old.low
+    )
