@@ -14,7 +14,8 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from rerank_proxy.learn import vocabulary
 from rerank_proxy.learn.answers import css
 from rerank_proxy.learn.answers.tables import SAMPLE, SHORTLIST, Listing
-from rerank_proxy.sites.answers.parsing.elements import ancestors, children, inside_row, is_hidden, text_of
+from rerank_proxy.sites.answers.parsing.elements import ancestors, children, inside_row, text_of
+from rerank_proxy.sites.answers.parsing.visible_text import is_hidden
 from rerank_proxy.sites.values.money import money_count
 
 _NEVER_ROWS = {"script", "style", "option", "br", "meta", "link", "th", "path", "input", "head", "body"}

@@ -25,7 +25,6 @@ from rerank_proxy.sites.answers.offers.phrases import says
 from rerank_proxy.sites.answers.parsing.elements import (
     ancestors,
     inside_row,
-    is_hidden,
     label_of,
     names_of,
     text_of,
@@ -33,6 +32,7 @@ from rerank_proxy.sites.answers.parsing.elements import (
 from rerank_proxy.sites.answers.parsing.visible_text import (
     amount_text,
     current_text,
+    is_hidden,
     is_struck_within,
     striking_classes,
 )

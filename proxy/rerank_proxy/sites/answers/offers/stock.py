@@ -15,7 +15,8 @@ from selectolax.lexbor import LexborNode
 from rerank_proxy.sites.answers.offers.phrases import any_of, outline, outlines
 from rerank_proxy.sites.answers.offers.texts import row_members, row_texts
 from rerank_proxy.sites.answers.parsing.documents import Document
-from rerank_proxy.sites.answers.parsing.elements import UNSEEN, inside_row, is_hidden
+from rerank_proxy.sites.answers.parsing.elements import UNSEEN, inside_row
+from rerank_proxy.sites.answers.parsing.visible_text import is_hidden
 from rerank_proxy.sites.values.names import is_named, name_parts
 
 Signs = dict[str, bool]

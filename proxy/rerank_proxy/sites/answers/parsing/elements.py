@@ -10,8 +10,6 @@ NAMING_ATTRIBUTES = (
     *("itemprop", "data-field", "data-label", "data-role", "rel"),
 )
 UNSEEN = {"script", "style", "svg", "path", "noscript", "template", "option", "select"}
-# Only the last class counts, since a later one may show the element again on wider screens.
-_HIDING = (["hidden"], ["hide"], ["d-none"], ["is-hidden"])
 
 
 def text_of(node: LexborNode) -> str:
@@ -38,12 +36,6 @@ def names_of(node: LexborNode) -> list[str]:
     attributes = node.attributes
     named = (attributes.get(name) or "" for name in (*NAMING_ATTRIBUTES, "data-price-type"))
     return [*(attributes.get("class") or "").split(), *filter(None, named)]
-
-
-def is_hidden(node: LexborNode) -> bool:
-    attributes = node.attributes
-    is_unstyled = "display:none" in (attributes.get("style") or "").replace(" ", "")
-    return is_unstyled or "hidden" in attributes or (attributes.get("class") or "").split()[-1:] in _HIDING
 
 
 def inside_row(node: LexborNode, row: LexborNode) -> list[LexborNode]:

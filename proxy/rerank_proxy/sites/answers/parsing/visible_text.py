@@ -41,6 +41,11 @@ _LONGEST_BASIS = 30
 _LONGEST_CLASSES = 4000
 
 
+def is_hidden(node: LexborNode) -> bool:
+    """Whether its own markup keeps it off a wide screen."""
+    return _look_of(node) == "undisplayed"
+
+
 def is_struck_within(node: LexborNode, clear: set[int]) -> bool:
     """Whether a node, or something around it, is struck through.
 
