@@ -66,13 +66,13 @@ def shown_sizes(
 def _beside_titles(
     document: Document, titles: Sequence[str], prices: Sequence[float | None], locale: str
 ) -> list[dict[str, float]]:
+    texts = document.once(row_texts)
+    with_units = set(filter(_is_of_interest, set().union(*texts)))
+    own = ([text for text in each if text in with_units] for each in texts)
     if document.nodes:
-        texts = document.once(row_texts)
-        with_units = set(filter(_is_of_interest, set().union(*texts)))
-        own = ([text for text in each if text in with_units] for each in texts)
         found = [_in_markup(*row, locale) for row in zip(document.nodes, own, titles, strict=True)]
     else:
-        found = [_in_json(*row, locale) for row in zip(document.once(row_members), titles, strict=True)]
+        found = [_in_json(*row, locale) for row in zip(document.once(row_members), own, titles, strict=True)]
     return [_sizes(*row, locale) for row in zip(found, titles, prices, strict=True)]
 
 
@@ -174,25 +174,18 @@ def _with_label(holder: LexborNode, text: str) -> str:
     return plain(f"{label} {text}" if belongs else text)
 
 
-def _in_json(members: Sequence[tuple[str, Any]], title: str, locale: str) -> _Shown:
+def _in_json(members: Sequence[tuple[str, Any]], texts: Sequence[str], title: str, locale: str) -> _Shown:
     shown = _Shown([], [])
-    for key, text in members:
-        if type(text) is not str:
-            continue
-        if _is_a_size_key(key) and text.isalpha():  # its number has a key of its own
+    for key, text in (member for member in members if member[1] in texts) if texts else ():
+        if text.isalpha() and _SIZE_KEY.search(key):  # its number has a key of its own
             numbers = [n for other, n in members if type(n) in (int, float) and _NUMBER_KEY.fullmatch(other)]
             text = f"{numbers[0]:g} {text}" if len(numbers) == 1 else text
-        if text not in title and _is_of_interest(text):
+        if text not in title:
             if unit_prices := _unit_prices(text, locale):
                 shown.unit_prices.extend(unit_prices)
-            elif _is_a_size_key(key) and is_only_size(text, locale):
+            elif _SIZE_KEY.search(key) and is_only_size(text, locale):
                 shown.size_texts.append(text)
     return shown
-
-
-@functools.lru_cache(maxsize=4096)
-def _is_a_size_key(key: str) -> bool:
-    return _SIZE_KEY.search(key) is not None
 
 
 def _is_of_interest(text: str) -> bool:
@@ -220,6 +213,8 @@ def _size_of(unit: str) -> tuple[str, float] | None:
 def _unit_prices(text: str, locale: str) -> list[_UnitPrice]:
     found = []
     statement = statement_of(text, locale)
+    if not any(amount.basis for amount in statement.amounts):
+        return []
     for stated, role in zip(statement.amounts, roles_in(statement), strict=True):
         is_price = stated.kind == "money" and role in ("current", "regular") and stated.low > 0
         size = _size_of(stated.basis.unit) if stated.basis and stated.basis.quantity else None

@@ -19,6 +19,7 @@ def is_named(subject: str, name: str) -> bool:
     return any(map(_pattern(subject).fullmatch, name_parts(name)))
 
 
+@functools.lru_cache(maxsize=4096)
 def names_a_price(name: str) -> bool:
     return is_named("price", name)
 

@@ -202,21 +202,21 @@ def speaks_of_money(row: Any) -> bool:
     """Whether a row may have an amount above zero. It takes a fraction of the time that listing them does."""
     waiting = [(row, False)]
     for value, is_price in waiting:
-        if isinstance(value, dict):
-            waiting += [(item, is_price or names_a_price(key)) for key, item in value.items() if item]
-        elif isinstance(value, list):
-            waiting += [(item, is_price) for item in value if item]
-        elif not isinstance(value, str):
-            if is_price and value is not True:
+        if type(value) is str:
+            if len(value) <= _LONGEST_TEXT and _hints_at_money(value, is_price):
                 return True
-        elif len(value) <= _LONGEST_TEXT and (_has_an_amount(value, is_price) or names_a_price(value)):
+        elif type(value) is dict:
+            waiting += [(item, is_price or names_a_price(key)) for key, item in value.items() if item]
+        elif type(value) is list:
+            waiting += [(item, is_price) for item in value if item]
+        elif is_price and value is not True:
             return True
     return False
 
 
 @functools.lru_cache(maxsize=8192)
-def _has_an_amount(text: str, is_price: bool) -> bool:
-    return any(map(str.isdigit, text)) if is_price else money_count(text) > 0
+def _hints_at_money(text: str, is_price: bool) -> bool:
+    return (any(map(str.isdigit, text)) if is_price else money_count(text) > 0) or names_a_price(text)
 
 
 def names_members(keys: str) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from rerank_proxy.sites.answers.offers.data import names_members
 from rerank_proxy.sites.answers.offers.phrases import outline, outlines, says
 from rerank_proxy.sites.answers.offers.prices import Offers
-from rerank_proxy.sites.answers.offers.texts import row_members, row_texts
+from rerank_proxy.sites.answers.offers.texts import row_keys, row_members, row_texts
 from rerank_proxy.sites.answers.parsing.documents import Document
 from rerank_proxy.sites.values.amounts.roles import amounts_in
 from rerank_proxy.sites.values.names import is_named
@@ -42,16 +42,14 @@ def deals(
 
 def _hints(document: Document) -> dict[int, list[str]]:
     """By position, the rows that may have a deal, each with the texts that say so."""
+    texts = document.once(row_texts)
     if document.nodes:
-        texts = document.once(row_texts)
         named = {position for position, _ in document.elements_if(_NEEDLES, _NAMED)}
     else:
-        members = document.once(row_members)
-        texts = [[value for _, value in each if type(value) is str] for each in members]
-        keys = {key for key in {key for each in members for key, _ in each} if _is_a_deals_key(key)}
+        keys = set(filter(_is_a_deals_key, document.once(row_keys)))
         named = {
             at
-            for at, each in enumerate(members)
+            for at, each in enumerate(document.once(row_members))
             if keys and any(key in keys and value and not _is_an_address(value) for key, value in each)
         }
     short = (text for text in set().union(*texts) if len(text) < 4 * _LONGEST_TEXT)

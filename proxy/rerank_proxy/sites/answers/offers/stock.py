@@ -13,7 +13,7 @@ from typing import Any
 from selectolax.lexbor import LexborNode
 
 from rerank_proxy.sites.answers.offers.phrases import any_of, outline, outlines
-from rerank_proxy.sites.answers.offers.texts import row_members, row_texts
+from rerank_proxy.sites.answers.offers.texts import row_keys, row_members, row_texts
 from rerank_proxy.sites.answers.parsing.documents import Document
 from rerank_proxy.sites.answers.parsing.elements import UNSEEN, inside_row
 from rerank_proxy.sites.answers.parsing.visible_text import is_hidden
@@ -39,7 +39,8 @@ _ROW = "row "
 def stock_signs(document: Document, idle: frozenset[str]) -> list[Signs]:
     """Texts and classes that are known to be `idle` are not looked for. Call it through `Document.once`."""
     if not document.nodes:
-        return [dict(_in_data(members)) for members in document.once(row_members)]
+        names = {key: name for key in document.once(row_keys) if (name := _stock_key(key))}
+        return [dict(_in_data(members, names)) for members in document.once(row_members)]
     signs: list[Signs] = [{} for _ in document.nodes]
     texts = document.once(row_texts)
     said = {text for text in set().union(*texts) if len(text) < 400 and _meaning_of_text(text) is not None}
@@ -105,9 +106,10 @@ def _is_a_choice(classes: str) -> bool:
     return any(is_named("variant", name) and not _LOOKS.search(name) for name in classes[:1000].split())
 
 
-def _in_data(members: Sequence[tuple[str, Any]]) -> Iterator[tuple[str, bool]]:
+def _in_data(members: Sequence[tuple[str, Any]], names: dict[str, str]) -> Iterator[tuple[str, bool]]:
     for key, value in members:
-        if name := _stock_key(key):
+        if key in names:
+            name = names[key]
             if isinstance(value, str):
                 can = _meaning_of_state(value) if _STATE_KEY.fullmatch(name) else None
             elif name in outlines("stock", "names_for_sale"):

@@ -8,14 +8,14 @@ from rerank_proxy.sites.values.names import names_a_price
 from rerank_proxy.sites.values.text import JOINT
 
 _DEEPEST_KEY = 4
+_PLAIN = frozenset((str, int, float, bool))
 
 
 def row_texts(document: Document) -> list[list[str]]:
-    """Each row's pieces of text as the markup has them, the hidden ones too.
-
-    Call it through `Document.once`.
-    """
-    return [row.text(separator=JOINT).split(JOINT) for row in document.nodes]
+    """Each row's pieces of text, the hidden ones too. Call it through `Document.once`."""
+    if document.nodes:
+        return [row.text(separator=JOINT).split(JOINT) for row in document.nodes]
+    return [[value for _, value in each if type(value) is str] for each in document.once(row_members)]
 
 
 def row_members(document: Document) -> list[list[tuple[str, Any]]]:
@@ -24,21 +24,24 @@ def row_members(document: Document) -> list[list[tuple[str, Any]]]:
     Lists within a row are left out, since they hold its variants or other products. A list of prices is not,
     and its values have all their keys as one.
     """
-    return [
-        _members(row[0] if isinstance(row, list) and row else row, _DEEPEST_KEY) for row in document.items
-    ]
+    rows = (row[0] if isinstance(row, list) and row else row for row in document.items)
+    return [_members(row, _DEEPEST_KEY) if type(row) is dict else [] for row in rows]
 
 
-def _members(value: Any, depth: int) -> list[tuple[str, Any]]:
+def row_keys(document: Document) -> set[str]:
+    """The keys of all rows' members, so that each is judged once. Call it through `Document.once`."""
+    return set().union(*map(dict, document.once(row_members)))
+
+
+def _members(value: dict[str, Any], depth: int) -> list[tuple[str, Any]]:
     found: list[tuple[str, Any]] = []
-    for key, inner in value.items() if type(value) is dict else ():
-        kind = type(inner)
-        if kind is dict:
-            found += _members(inner, depth - 1) if depth > 1 else ()
-        elif kind is not list:
-            if inner is not None:
-                found.append((key, inner))
-        elif names_a_price(key):
+    for member in value.items():
+        key, inner = member
+        if type(inner) in _PLAIN:
+            found.append(member)
+        elif type(inner) is dict and depth > 1:
+            found += _members(inner, depth - 1)
+        elif type(inner) is list and names_a_price(key):
             leaves = leaves_in({key: inner})
             found += [(" ".join(leaf.keys), leaf.value) for leaf in leaves if leaf.value is not None]
     return found

@@ -73,15 +73,18 @@ def json_path(path: str) -> Callable[[Any], Any]:
         return functools.partial(_look_up, lookup[1].split("."), *lookup.groups()[1:])
     import jmespath
     from jmespath.exceptions import JMESPathError
+    from jmespath.visitor import TreeInterpreter
 
     try:
         expression = jmespath.compile(path or "@")
     except (JMESPathError, RecursionError) as error:
         raise ValueError(f"{path!r} is not a JMESPath expression: {str(error).splitlines()[0]}") from error
 
+    interpreter = TreeInterpreter()  # `expression.search` would make a new one for every row
+
     def search(value: Any) -> Any:
         try:
-            return expression.search(value)
+            return interpreter.visit(expression.parsed, value)
         except (JMESPathError, TypeError, RecursionError) as error:
             raise Unrecognised(f"The answer has another shape than {path!r} expects.") from error
 
