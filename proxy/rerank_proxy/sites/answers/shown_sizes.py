@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from selectolax.lexbor import LexborNode
 
 from rerank_core.sizes import is_only_size, read_sizes
-from rerank_proxy.sites.answers.offers.texts import row_members, row_texts
+from rerank_proxy.sites.answers.offers.texts import row_keys, row_members, row_texts
 from rerank_proxy.sites.answers.parsing.documents import Document
 from rerank_proxy.sites.answers.parsing.visible_text import current_text, is_struck_within
 from rerank_proxy.sites.values.amounts.roles import statement_of
@@ -32,6 +32,7 @@ _CLOSE = 0.025
 _CHOICES = ("option", "select", "button", "label", "script", "style")
 # Not "weight", which in shop software is the parcel's.
 _SIZE_KEY = re.compile(r"size|content|grammage|volume|packag|quantity|unit|subtitle", re.IGNORECASE)
+_MULTIPLIER_KEY = "unitMultiplier"  # VTEX's
 _NUMBER_KEY = re.compile(r"(?:unit|pack|package|net)_?(?:size|content)", re.IGNORECASE)
 
 
@@ -73,7 +74,17 @@ def _beside_titles(
         found = [_in_markup(*row, locale) for row in zip(document.nodes, own, titles, strict=True)]
     else:
         found = [_in_json(*row, locale) for row in zip(document.once(row_members), own, titles, strict=True)]
-    return [_sizes(*row, locale) for row in zip(found, titles, prices, strict=True)]
+    sizes = [_sizes(*row, locale) for row in zip(found, titles, prices, strict=True)]
+    if not document.nodes and _MULTIPLIER_KEY in document.once(row_keys):
+        for size, members, title in zip(sizes, document.once(row_members), titles, strict=True):
+            size.update(_share_paid_for(dict(members).get(_MULTIPLIER_KEY), read_sizes(title, locale)))
+    return sizes
+
+
+def _share_paid_for(multiplier: Any, in_title: Mapping[str, float]) -> dict[str, float]:
+    """A price may be for one piece or kilo of a pack that is sold only whole, and that the title names."""
+    is_named = type(multiplier) in (int, float) and multiplier != 1 and multiplier in in_title.values()
+    return {name: size / multiplier for name, size in in_title.items()} if is_named else {}
 
 
 def _sizes(shown: _Shown, title: str, price: float | None, locale: str) -> dict[str, float]:

@@ -80,3 +80,17 @@ def test_pints_that_cost_pounds_are_british():
 def test_a_price_by_the_pound_is_for_a_pound_whatever_the_case_weighs():
     found = read(page(row(1, "$0.59/lb", "<h2>Bananas, 40 lb</h2>"))).page.rows[0]
     assert sizes_of(found, "en_US")["kg"] == pytest.approx(0.4536, rel=0.001)
+
+
+@pytest.mark.parametrize(
+    ("title", "multiplier", "wanted"),
+    [
+        ("Cat food 12 x 100 g", 12, {"kg": 0.1, "piece": 1}),
+        ("Ham 2.5 kg", 2.5, {"kg": 1}),
+        ("Cat food 100 g", 12, {"kg": 0.1}),
+        ("Cat food 12 x 100 g", 1, {"kg": 1.2, "piece": 12}),
+    ],
+)
+def test_a_price_for_one_unit_of_a_pack_buys_only_that_unit(title, multiplier, wanted):
+    item = {"id": 1, "name": title, "price": 3, "sku": {"unitMultiplier": multiplier}}
+    assert sizes_of(read_json({"items": [item]}).page.rows[0], "en_US") == pytest.approx(wanted)
