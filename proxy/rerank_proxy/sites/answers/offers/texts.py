@@ -22,7 +22,7 @@ def row_members(document: Document) -> list[list[tuple[str, Any]]]:
     """Each JSON row's plain values with their keys. Call it through `Document.once`.
 
     Lists within a row are left out, since they hold its variants or other products. A list of prices is not,
-    and its values have all their keys as one.
+    and its values have all their keys as one. Nor is a list of one offer, as schema.org has it.
     """
     rows = (row[0] if isinstance(row, list) and row else row for row in document.items)
     return [_members(row, _DEEPEST_KEY) if type(row) is dict else [] for row in rows]
@@ -41,6 +41,8 @@ def _members(value: dict[str, Any], depth: int) -> list[tuple[str, Any]]:
             found.append(member)
         elif type(inner) is dict and depth > 1:
             found += _members(inner, depth - 1)
+        elif key == "offers" and type(inner) is list and len(inner) == 1 and type(inner[0]) is dict:
+            found += _members(inner[0], 1)
         elif type(inner) is list and names_a_price(key):
             leaves = leaves_in({key: inner})
             found += [(" ".join(leaf.keys), leaf.value) for leaf in leaves if leaf.value is not None]
