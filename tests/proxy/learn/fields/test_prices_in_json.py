@@ -44,6 +44,7 @@ from tests.support.one_page import PRICES, found_in, page_of, values_of
         lambda price, former: {"price_1": price, "price_2": price - 1, "priceLoyalty": price - 1},
         lambda price, former: {"price": price, "dealBadge": {"text": f"${0.8 * price:.2f} MIN 2"}},
         lambda price, former: {"price": round(100 * price), "size": f"500g (1 kg = ${2 * price:.2f})"},
+        lambda price, former: {"prices": {"saleIso": round(100 * price), "sale": price}},
         lambda price, former: {"price": {"amountMicros": round(1e6 * price)}},
     ],
 )

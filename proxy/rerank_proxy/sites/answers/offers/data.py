@@ -86,6 +86,7 @@ class Data:
         for each in found:
             is_higher = any(other.value > each.value and other.score() > -10 for other in found)
             each.note(written_out=each.value in written, same_as_members=each.value in members and is_higher)
+            each.note(in_cents=any(0 < each.value == round(100 * other.value) for other in found))
             each.note(unit_price_times_size=each.has("per_measure") and _is_for_the_pack(each, found, leaves))
             if currencies and not each.unit:
                 nearest = max(
