@@ -17,6 +17,7 @@ from rerank_proxy.learn.answers.tables import SAMPLE, SHORTLIST, Listing
 from rerank_proxy.sites.answers.parsing.elements import ancestors, children, inside_row, text_of
 from rerank_proxy.sites.answers.parsing.visible_text import is_hidden
 from rerank_proxy.sites.values.money import money_count
+from rerank_proxy.sites.values.words import phrases, spaced
 
 _NEVER_ROWS = {"script", "style", "option", "br", "meta", "link", "th", "path", "input", "head", "body"}
 _SIDELINES = {"nav", "aside", "footer", "header", "select", "svg", "thead"}
@@ -240,6 +241,9 @@ def _test_for_results(rows: Sequence[_Row]) -> str:
     usual = {part for part, count in counts.items() if count >= 0.8 * len(priced)}
     odd = [
         row for row in rows if not row.prices and (not row.text or len(row.parts & usual) < len(usual) / 2)
+    ]
+    odd = [
+        row for row in odd if not (row.link and any(map(spaced(row.text).__contains__, phrases("no_price"))))
     ]
     results = [row for row in rows if row not in odd]
     telling = set.intersection(*(row.parts for row in results)).difference(*(row.parts for row in odd))

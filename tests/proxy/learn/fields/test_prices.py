@@ -218,3 +218,29 @@ def test_a_price_with_tax_outranks_the_bare_one_before_it():
 def test_pence_count_in_pounds():
     rows = (card(n, f"<b>{f'£{price:.2f}' if n % 4 else '85p'}</b>") for n, price in enumerate(PRICES))
     assert values_of(found_in(page_of("".join(rows))))[:2] == [0.85, PRICES[1]]
+
+
+def test_a_class_that_names_the_card_on_both_prices_leaves_it_to_their_words():
+    plain = '<p><b class="retail-price">${price}</b></p>'
+    both = (
+        '<div><p><b class="offer--with-nectar">${low}</b> <i>with Nectar</i></p>'
+        '<p><b class="retail-price retail-price--with-nectar">${price}</b></p></div>'
+    )
+    assert values_of(shop(plain, both)) == PRICES
+
+
+def test_cents_that_bring_their_own_decimal_mark_belong_to_the_number_before():
+    markup = (
+        '<p><b itemprop="price">{units}</b> <i>.{cents}</i> <u>q / piece</u></p>'
+        '<p><b class="alt" itemprop="price">1</b> <i>.{cents}</i> <u>q / kg</u></p>'
+    )
+    assert values_of(shop(markup)) == PRICES
+
+
+def test_a_sold_out_row_is_no_banner_though_it_lacks_most_of_a_card():
+    basket = (
+        '<p class="price">${}</p><form class="buy"><input class="n"><button class="add">Add</button></form>'
+    )
+    cards = [card(n, basket.format(price)) for n, price in enumerate(PRICES)]
+    gone = '<div class="card" data-ref="99"><a href="/tea/99">Tea</a> <em>This one is out of stock</em></div>'
+    assert values_of(found_in(page_of("".join([*cards, gone])))) == [*PRICES, None]

@@ -171,9 +171,9 @@ class Markup:
                 unknown_label=any(
                     one.unknown_before or one.unknown_after for one in amounts_in(label, self.locale)
                 ),
+                # A class may also mark the price that stands beside a member's, so words add to it.
                 needs_card=says("member", label)
-                or says("member_classes", spelt_out)
-                or any(map(_CARD_PRICE.search, names)),
+                + (says("member_classes", spelt_out) or any(map(_CARD_PRICE.search, names))),
                 card_icon=_has_card_icon(around[-1]),
                 needs_quantity=says("quantity", label) or says("quantity", caption),
                 needs_more=says("conditions", label) or says("classes", spelt_out),

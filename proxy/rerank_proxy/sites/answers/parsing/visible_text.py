@@ -31,7 +31,8 @@ _NOT_ITSELF = re.compile(r"(?<![a-z])(?:has|with|no|not)(?![a-z])|:")
 _SHOWN_WHEN_WIDE = re.compile(r":(?:block|inline|flex|grid|table|not-sr)|\bd-(?:sm|md|lg|x+l)-(?!none)")
 _NUMBER = re.compile(r"\d+(?:(?:[.,']|\s(?=\d{3}(?!\d)))\d+)*")
 _BARE_NUMBER = re.compile(r"[\d.,]*")
-_CENTS = re.compile(r"\d\d(?:\s?\D{1,3})?")
+_LACKS_CENTS = re.compile(r"(?<![.,]\d)\d([.,]?)$")
+_CENTS = re.compile(r"[.,]\d\d(?:\s?\D{1,3})?")
 _NO_DIGIT = re.compile(r"\D")
 _LABELS = ("former", "regular", "current", "price", "from", "to", "filler")
 _MOST_PIECES = 100
@@ -100,15 +101,18 @@ def amount_text(node: LexborNode) -> str:
 
 
 def _with_cents(node: LexborNode) -> str:
-    """Its current text, with the cents that follow in an element of their own: `<b>$4.</b><i>19</i>`."""
+    """Its current text, with the cents that follow in an element of their own: `<b>$4.</b><i>19</i>`.
+
+    The decimal mark may stand in either.
+    """
     text = current_text(node)
-    if text.rstrip()[-1:] not in (".", ",") or not text.rstrip()[-2:-1].isdecimal():
+    if not (ending := _LACKS_CENTS.search(text.rstrip()[-4:])):
         return text
     following = node.next
     if following is not None and not following.text().strip():
         following = following.next
     cents = following.text().strip() if following else ""
-    return text.rstrip() + cents if _CENTS.fullmatch(cents) else text
+    return text.rstrip() + cents if _CENTS.fullmatch(ending[1] + cents) else text
 
 
 class _Text:
