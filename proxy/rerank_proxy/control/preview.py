@@ -35,7 +35,7 @@ class Preview:
         if request:
             self.catalog, self._history = request.catalog, store.history(request.scope)
         else:
-            latest = next((summary.scope for summary in store.scopes(site.name)), None)
+            latest = next((summary.scope for summary in store.scopes(site.name, most=1)), None)
             self._history = store.history(latest) if latest else History()
             fields = _with_units(site.fields, store.notes([latest])[latest].catalog if latest else None)
             self.catalog = Catalog(fields, page_size=1, locale=site.profile.locale)

@@ -6,7 +6,8 @@ And whatever removes a row removes every box that held it and every answer that 
 - `disk`: the lock, transactions, and what is done with a damaged or a newer file.
 - `codec`: each record as plain msgpack.
 - `histories`, `markup`, `notes`, `prices`: reading and writing the tables.
-- `eviction`: the size cap, the retention period and clearing.
+- `summary`: one small record for each scope, and the lists of those by age and by use.
+- `eviction`, `price_eviction`: the size cap, the retention period and clearing.
 - `check`: a full reading, in search of faults.
 - `store`: the public face, which keeps histories in memory and outlives a failing disk.
 - `unsaved`: the same with no disk.

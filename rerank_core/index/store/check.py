@@ -11,7 +11,7 @@ from rerank_core.index.store.disk.file import StoreFile
 from rerank_core.index.store.disk.tables import Tables
 from rerank_core.index.store.errors import DamagedStoreError
 from rerank_core.index.store.markup import Markup
-from rerank_core.index.store.summary import ScopeSummary, age_key, all_summaries, get_summary
+from rerank_core.index.store.summary import ScopeSummary, age_key, all_summaries, get_summary, use_key
 
 
 @dataclass
@@ -58,6 +58,8 @@ def _shared_faults(tables: Tables, summaries: list[ScopeSummary]) -> Iterator[st
         yield "the file: some records belong to no search"
     if {key for key, _ in tables.ages.items()} != set(map(age_key, summaries)):
         yield "the file: the list of ages does not match the searches"
+    if {key for key, _ in tables.uses.items()} - set(map(use_key, summaries)):
+        yield "the file: the list of uses does not match the searches"
 
 
 def _scope_faults(tables: Tables, summary: ScopeSummary) -> Iterator[str]:

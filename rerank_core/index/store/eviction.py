@@ -2,17 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain, islice
+from itertools import islice
 from math import inf, nextafter
 
 from rerank_core.index.clock import is_ahead
 from rerank_core.index.history import DOUBT_SECONDS, History
 from rerank_core.index.rows import Rows
-from rerank_core.index.store import codec, histories, notes, prices
+from rerank_core.index.store import codec, histories, notes, price_eviction, prices
 from rerank_core.index.store.codec import pack, unpack
 from rerank_core.index.store.disk.tables import Tables
 from rerank_core.index.store.markup import Markup
-from rerank_core.index.store.summary import ScopeSummary, age_key, all_summaries, oldest_summary, put_summary
+from rerank_core.index.store.summary import (
+    ScopeSummary,
+    all_summaries,
+    delete_scope,
+    lacks_uses,
+    latest_summaries,
+    list_uses,
+    oldest_summary,
+    put_summary,
+)
 
 # The file also needs free pages, as a write never reuses those that the one before it freed.
 _FULL, _ROOMY = 0.9, 0.8
@@ -42,10 +51,15 @@ def is_full(tables: Tables, limits: Limits) -> bool:
 
 def sweep(tables: Tables, limits: Limits, now: float) -> Iterator[None]:
     """Bring the store within its age and size, a step at a time. It is sound to commit after any step."""
-    old_prices = prices.sweep(tables, now - _PRICE_SECONDS, _PRICES_SHARE * limits.bytes, now)
-    for _ in chain(_remove_older(tables, now - limits.seconds), old_prices):
-        if remnants_since(tables) is None:
-            tables.meta.put(_REMNANTS, pack(float(now)))
+    for _ in _remove_older(tables, now - limits.seconds):
+        _note_remnants(tables, now)
+        yield
+    if lacks_uses(tables):
+        list_uses(tables)
+        yield
+    for has_removed in price_eviction.sweep(tables, now - _PRICE_SECONDS, _PRICES_SHARE * limits.bytes, now):
+        if has_removed:
+            _note_remnants(tables, now)
         yield
     if is_full(tables, limits):
         yield from _make_room(tables, _ROOMY * limits.bytes, now)
@@ -56,6 +70,11 @@ def remnants_since(tables: Tables) -> float | None:
     """Since when the file's free pages may hold history that is past the retention period."""
     packed = tables.meta.get(_REMNANTS)
     return unpack(packed, float) if packed else None
+
+
+def _note_remnants(tables: Tables, now: float) -> None:
+    if remnants_since(tables) is None:
+        tables.meta.put(_REMNANTS, pack(float(now)))
 
 
 def forget_remnants(tables: Tables) -> None:
@@ -80,11 +99,12 @@ def clear(tables: Tables, cut: float, site: str | None) -> None:
             _shorten(tables, summary, cut)
     _remove_verdicts(tables, cut, site)
     prices.clear(tables, cut, site)
+    price_eviction.abandon(tables)
 
 
 def _rewind(tables: Tables, now: float) -> Iterator[None]:
     """Make stale every scope that lies in the future, before the clock catches up and it looks fresh."""
-    for summary in all_summaries(tables):
+    for summary in list(latest_summaries(tables, since=now)):
         if is_ahead(summary.newest, now):
             history = _loaded(tables, summary)
             history.rewind(now)
@@ -146,10 +166,8 @@ def _loaded(tables: Tables, summary: ScopeSummary) -> History:
 def _shorten(tables: Tables, summary: ScopeSummary, cut: float) -> None:
     if summary.newest >= cut:
         _trim(tables, summary, _loaded(tables, summary), cut)
-        return
-    tables.ages.delete(age_key(summary))
-    for table in tables.by_scope:
-        table.delete_all(summary.key)
+    else:
+        delete_scope(tables, summary)
 
 
 def _trim(tables: Tables, summary: ScopeSummary, history: History, cut: float) -> None:

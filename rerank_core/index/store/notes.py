@@ -94,7 +94,7 @@ def add_request(tables: Tables, scope: Scope, query: Query, outcome: str, at: fl
 
 def sent_requests(tables: Tables) -> Iterator[SentRequest]:
     """The latest first."""
-    return (unpack(packed, read_request) for packed in tables.requests.values_from_last())
+    return (unpack(packed, read_request) for _, packed in tables.requests.items_from_last())
 
 
 def read_request(plain: Any) -> SentRequest:

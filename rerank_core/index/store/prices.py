@@ -17,11 +17,7 @@ _SITE_BYTES = 6
 _MILLION = 10**6
 _EPOCH = date(1970, 1, 1).toordinal()
 _END_OF_TIME = 2.0**32
-_SWEPT = b"prices swept"
-_SWEEP_EVERY_SECONDS = 24 * 3600
-_AT_ONCE = 1000
 _PAGE_ROWS = 256  # a page's records are read for their usual prices, again to be added to, and for labels
-_FILL = 0.5  # of a page of LMDB's, when records grow in no order
 
 
 def get_trail(tables: Tables, product: Product) -> Trail:
@@ -50,33 +46,12 @@ def record(tables: Tables, sightings: Iterable[Sighting]) -> None:
 def clear(tables: Tables, cut: float, site: str | None) -> None:
     """Remove what was seen before a time, at one site or at all."""
     for key, packed in list(tables.prices.items(_prefix(site))):
-        if _ages(packed)[0] < cut:
-            _trim(tables, key, cut)
+        if ages_of(packed)[0] < cut:
+            trim(tables, key, cut)
 
 
-def sweep(tables: Tables, cut: float, room: float, now: float) -> Iterator[None]:
-    """Remove what is older than `cut`, and then the products longest unseen. It yields after each batch.
-
-    It looks at every record, so it does that once a day, or when the tables have grown beyond their room.
-    """
-    swept, size = unpack(tables.meta.get(_SWEPT) or pack((0, 0)), lambda plain: tuple(map(float, plain)))
-    if not tables.price_bytes or (
-        abs(now - swept) < _SWEEP_EVERY_SECONDS and tables.price_bytes <= max(room, size)
-    ):
-        return
-    records = [(*_ages(packed), len(packed), key) for key, packed in tables.prices.items()]
-    records.sort(key=lambda each: -each[1])
-    totals = accumulate(length for _, _, length, _ in records)
-    cuts = (cut if total <= _FILL * room else _END_OF_TIME for total in totals)
-    due = [(key, its) for (oldest, *_, key), its in zip(records, cuts, strict=True) if oldest < its]
-    for start in range(0, len(due), _AT_ONCE):
-        for key, its in due[start : start + _AT_ONCE]:
-            _trim(tables, key, its)
-        yield
-    tables.meta.put(_SWEPT, pack((float(now), tables.price_bytes)))
-
-
-def _trim(tables: Tables, key: bytes, cut: float) -> None:
+def trim(tables: Tables, key: bytes, cut: float) -> None:
+    """Remove what was seen of one product before a time."""
     trail = _unpacked(tables.prices.get(key) or b"")
     _replace(tables, trail, trail.since(min(cut, _END_OF_TIME)))
 
@@ -110,7 +85,7 @@ def _name_key(named: Trail | Sighting) -> bytes:
     return digest(*named.product._replace(id=""), named.title, named.link.partition("?")[0])
 
 
-def _ages(packed: bytes) -> tuple[int, int]:
+def ages_of(packed: bytes) -> tuple[int, int]:
     return _AGES.unpack(packed[: _AGES.size].ljust(_AGES.size, b"\0"))
 
 

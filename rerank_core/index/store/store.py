@@ -31,13 +31,13 @@ from rerank_core.index.store.eviction import Limits
 from rerank_core.index.store.markup import Markup
 from rerank_core.index.store.memory import Memory
 from rerank_core.index.store.notes import Notes, PastSearch, SentRequest
-from rerank_core.index.store.summary import ScopeSummary, all_summaries, get_summary
+from rerank_core.index.store.summary import ScopeSummary, get_summary, latest_summaries
 from rerank_core.query import Query, Scope
 
 _Note = Callable[[Tables], None]
 
 _SWEEP_EVERY_SECONDS = 600
-_SWEEP_SECONDS = 0.05
+_SWEEP_SECONDS = 0.025  # the last piece of work and the commit come on top
 _MOST_UNSAVED_PRICES = 30_000
 _ERASED_AT_ONCE_BYTES = 8 * 2**20
 _ERASE_WITHIN_SECONDS = 24 * 3600
@@ -82,6 +82,7 @@ class Store:
         self._unsaved_prices: deque[Sighting] = deque(maxlen=_MOST_UNSAVED_PRICES)
         self._waiting_notes: list[_Note] | None = None
         self._next_sweep = -inf
+        self._is_swept_by_caller = False
         with self._disk.tolerating(but=NewerFormatError):
             self._disk.read(lambda tables: None)
 
@@ -194,38 +195,62 @@ class Store:
         return [Trail(product) for product in wanted]
 
     def sweep(self, seconds: float = _SWEEP_SECONDS) -> bool:
-        """Evict what is beyond the limits, for about that long. Returns whether nothing is left to do."""
+        """Evict what is beyond the limits, for about that long. Returns whether nothing is left to do now.
+
+        Once this has been called, writes leave the rewriting of a large file to further calls.
+        """
         if self._limits is None:
             return True
-        limits, deadline = self._limits(), time.monotonic() + seconds
+        limits, deadline, self._is_swept_by_caller = self._limits(), time.monotonic() + seconds, True
+        with self._threads, self._disk.tolerating():
+            if not self._file.is_rewriting:
+                if not self._evict(limits, deadline):
+                    return False
+                if self._needs_rewrite(limits):
+                    self._file.begin_rewrite()
+            self._go_on_rewriting(deadline)
+        return not self._file.is_rewriting
 
+    def _sweep_after_write(self, limits: Limits) -> None:
+        may_rewrite = not self._is_swept_by_caller or self.size < _ERASED_AT_ONCE_BYTES
+        is_evicted = self._evict(limits, time.monotonic() + _SWEEP_SECONDS)
+        if is_evicted and may_rewrite and self._needs_rewrite(limits):
+            self._rewrite()
+
+    def _evict(self, limits: Limits, deadline: float) -> bool:
         def evict(tables: Tables) -> bool:
             # The clock is read under the lock, or what another process has just written would lie ahead.
             return all(time.monotonic() < deadline for _ in eviction.sweep(tables, limits, self._clock()))
 
-        with self._threads, self._disk.tolerating():
-            if self._file.size and not self._disk.write(evict):
-                self._next_sweep = -inf
-                return False
-            now = self._clock()
-            self._next_sweep = now + _SWEEP_EVERY_SECONDS
-            if self._file.size > limits.bytes or self._is_time_to_erase(now):
-                self._erase_remnants()
-        return True
+        is_done = not self._file.size or self._disk.write(evict)
+        self._next_sweep = self._clock() + _SWEEP_EVERY_SECONDS if is_done else -inf
+        return is_done
 
-    def _is_time_to_erase(self, now: float) -> bool:
-        """A rewrite holds searches up and needs room. So a large file waits, to have one a day at most."""
+    def _needs_rewrite(self, limits: Limits) -> bool:
+        """Whether the file is over its cap, or holds what is past the retention period in its free pages.
+
+        A rewrite takes time and room. So for the second reason a large file has one a day at most.
+        """
         since, size = self._disk.read(eviction.remnants_since), self._file.size
+        if size > limits.bytes:
+            return True
         if since is None or self._file.room_on_disk() < 2 * size:
             return False
-        return size < _ERASED_AT_ONCE_BYTES or abs(now - since) >= _ERASE_WITHIN_SECONDS
+        return size < _ERASED_AT_ONCE_BYTES or abs(self._clock() - since) >= _ERASE_WITHIN_SECONDS
 
-    def _erase_remnants(self) -> None:
-        """LMDB leaves what was removed readable in its free pages, and a rewrite leaves those behind."""
+    def _rewrite(self) -> None:
+        """Rewrite the file in one go. LMDB leaves what was removed readable in the old one."""
         with self._file.locked():
-            self._file.rewrite()
-            if self._disk.read(eviction.remnants_since) is not None:
-                self._disk.write(eviction.forget_remnants)
+            self._file.begin_rewrite()
+            self._go_on_rewriting(inf)
+
+    def _go_on_rewriting(self, deadline: float) -> None:
+        while self._file.is_rewriting:
+            with self._file.locked():
+                if self._file.rewrite_some() and self._disk.read(eviction.remnants_since) is not None:
+                    self._disk.write(eviction.forget_remnants)
+            if time.monotonic() >= deadline:
+                return
 
     # Inspecting
 
@@ -239,14 +264,21 @@ class Store:
         """Damaged files that were once the store."""
         return self._file.set_aside
 
-    def scopes(self, site: str | None = None, search: str | None = None) -> list[ScopeSummary]:
-        """The stored scopes, the most recent first: all, or those with a given `Scope.site` and `search`."""
-        summaries = sorted(self._disk.read(all_summaries), key=lambda summary: -summary.newest)
-        return [
-            each
-            for each in summaries
-            if site in (None, each.scope.site) and search in (None, each.scope.search)
-        ]
+    def scopes(
+        self,
+        site: str | None = None,
+        search: str | None = None,
+        *,
+        since: float = -inf,
+        most: int | None = None,
+    ) -> list[ScopeSummary]:
+        """The stored scopes, the most recent first: all, or those with a given `Scope.site` and `search`.
+
+        `since` leaves out those that were last used before a time. Only those that are given are read.
+        """
+        return self._disk.read(
+            lambda tables: list(islice(latest_summaries(tables, site, search, since), most))
+        )
 
     def snapshot(self, scope: Scope) -> Snapshot:
         def read(tables: Tables) -> Snapshot:
@@ -289,7 +321,7 @@ class Store:
                 self._file.delete()
             elif self._file.size:
                 self._disk.write(lambda tables: eviction.clear(tables, before, site))
-                self._erase_remnants()
+                self._rewrite()
 
     # Between memory and disk
 
@@ -340,8 +372,8 @@ class Store:
             histories.mark_saved(history)
         now = self._clock()
         is_due = now >= self._next_sweep or is_ahead(self._next_sweep - _SWEEP_EVERY_SECONDS, now)
-        if is_full or (limits and self.size > limits.bytes) or is_due:
-            self.sweep()
+        if limits and (is_full or self.size > limits.bytes or is_due):
+            self._sweep_after_write(limits)
 
     def _note(self, note: _Note) -> None:
         with self._threads, self._disk.tolerating():

@@ -1,6 +1,7 @@
 """Looks in fresh history for a better buy than a page's, in the user's other shops. It sends nothing."""
 
 import copy
+import time
 from collections.abc import Mapping, Sequence
 
 from rerank_proxy.engine.comparing.comparison import Comparison
@@ -47,7 +48,8 @@ async def better_elsewhere(
 ) -> str | None:
     """Such as "£1.21/kg here, £0.74/kg at Greens", if another shop has been seen to do better."""
     comparison = _FromPage(services, sites, request, topic, choice)
-    await comparison.look(await services.work(services.store.scopes), fresh_only=True)
+    since = time.time() - max(map(services.settings.current.freshness_seconds, sites))
+    await comparison.look(await services.work(lambda: services.store.scopes(since=since)), fresh_only=True)
     here, best = comparison.here, next(iter(comparison.merged.rows), None)
     if best is None or not here.ranking.rows or best.score >= here.ranking.rows[0].score:
         return None

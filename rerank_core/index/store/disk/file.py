@@ -12,7 +12,7 @@ import shutil
 import threading
 import time
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import count
 from math import inf
 from pathlib import Path
 
@@ -29,8 +29,9 @@ FORMAT = 3
 PATIENCE_SECONDS = 10
 
 _ROOM_TO_GROW = 32 * 2**20
-_COPIED_AT_ONCE = 20_000
-_SINCE_FORMAT_3 = ("prices", "price_names")
+_COPIED_AT_ONCE_BYTES = 2 * 2**20
+_RECORD_BYTES = 100  # what copying a record costs beyond its own bytes, as if it were more of them
+_SINCE_FORMAT_3 = ("uses", "prices", "price_names")
 _SIGNS_OF_DAMAGE = (
     lmdb.CorruptedError,
     lmdb.InvalidError,
@@ -50,6 +51,8 @@ class StoreFile:
         self._draft = folder / "draft.mdb"
         self._patience = patience
         self._room = _ROOM_TO_GROW
+        self.is_rewriting = False
+        """A rewrite was begun here, and has not been seen to end."""
         self._timed_out = False
         self._threads = threading.RLock()
         self._processes = filelock.FileLock(folder / "lock", mode=0o600, thread_local=False)
@@ -98,28 +101,38 @@ class StoreFile:
     @contextlib.contextmanager
     def writing(self) -> Iterator[Tables]:
         with self.locked(), self._explained(), _transaction(self.path, room=self._room) as tables:
-            self._draft.unlink(missing_ok=True)  # a killed `rewrite` leaves one
+            self._draft.unlink(missing_ok=True)  # it would lack this write
             yield tables
 
-    def rewrite(self) -> None:
-        """Swap in a copy that holds the live records and nothing else.
+    def begin_rewrite(self) -> None:
+        """Start a copy that will hold the live records and nothing else.
 
         LMDB's own compacting copy will not do: it takes pages whole, with what deleted records left in them.
         """
         with self.locked(), self._explained():
-            self._draft.unlink(missing_ok=True)
-            if not self.size:
-                return
+            self._draft.unlink(missing_ok=True)  # a killed process leaves one
+            self._draft.touch(mode=0o600)
+            self.is_rewriting = True
+
+    def rewrite_some(self) -> bool:
+        """Copy a few more records, or swap the copy in if it has them all. Returns whether it was swapped.
+
+        Others may use the store between calls. If any of them writes, the draft goes and the rewrite ends.
+        """
+        self.is_rewriting = False
+        with self.locked(), self._explained():
             try:
-                self._draft.touch(mode=0o600)
-                with _transaction(self.path) as old:
-                    for name in TABLE_NAMES:
-                        self._copy_to_draft(name, getattr(old, name))
-                with self._draft.open("ab") as draft:
-                    os.fsync(draft.fileno())
-                replace_file(self._draft, self.path)
+                if not (self.size and self._draft.exists()):
+                    return False
+                self.is_rewriting = self._extend_draft()
+                if not self.is_rewriting:
+                    with self._draft.open("ab") as draft:
+                        os.fsync(draft.fileno())
+                    replace_file(self._draft, self.path)
+                return not self.is_rewriting
             finally:
-                self._draft.unlink(missing_ok=True)
+                if not self.is_rewriting:
+                    self._draft.unlink(missing_ok=True)
 
     def delete(self) -> None:
         """Remove every file that holds history. This needs no room on the disk."""
@@ -143,11 +156,22 @@ class StoreFile:
             self._processes.acquire(timeout=patience, poll_interval=0.002)
             self._timed_out = False
 
-    def _copy_to_draft(self, name: str, table: Table) -> None:
-        items = table.items()
-        while batch := list(islice(items, _COPIED_AT_ONCE)):
-            with _transaction(self._draft, room=self.size + self._room, sync=False) as new:
-                getattr(new, name).append(batch)  # the format is there already, and is passed over
+    def _extend_draft(self) -> bool:
+        """Add the records that follow the draft's last. Returns whether there may be more."""
+        left = _COPIED_AT_ONCE_BYTES
+        with _transaction(self.path) as old, _transaction(self._draft, room=self._room) as new:
+            for name in TABLE_NAMES:
+                source, target, batch = getattr(old, name), getattr(new, name), []
+                # A new draft already holds the format, which is the first key of its table.
+                last, _ = next(target.items_from_last(), (b"", b""))
+                for key, value in source.items_after(last):
+                    batch.append((key, value))
+                    if (left := left - len(value) - _RECORD_BYTES) <= 0:
+                        break
+                target.append(batch)
+                if left <= 0:
+                    return True
+        return False
 
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:
@@ -172,9 +196,9 @@ _NOTHING = Tables(*(Table() for _ in TABLE_NAMES))
 
 
 @contextlib.contextmanager
-def _transaction(path: Path, *, room: int = 0, sync: bool = True) -> Iterator[Tables]:
+def _transaction(path: Path, *, room: int = 0) -> Iterator[Tables]:
     """Without room to grow, it only reads."""
-    with opened_to_write(path, room, sync) if room else opened_to_read(path) as environment:
+    with opened_to_write(path, room) if room else opened_to_read(path) as environment:
         is_new = not environment.stat()["entries"]
         if is_new and not room:
             yield _NOTHING

@@ -30,7 +30,7 @@ def opened_to_read(path: Path) -> Iterator[Any]:
 
 
 @contextlib.contextmanager
-def opened_to_write(path: Path, room: int, sync: bool) -> Iterator[Any]:
+def opened_to_write(path: Path, room: int) -> Iterator[Any]:
     """The map holds a new copy of every page, and `room` bytes more."""
     used = 0
     if path.exists() and path.stat().st_size:
@@ -38,7 +38,7 @@ def opened_to_write(path: Path, room: int, sync: bool) -> Iterator[Any]:
             used = _bytes_in_use(environment)
     # Without metasync a power cut may lose the last transaction, and cannot break the file.
     try:
-        environment = lmdb.open(bytes(path), map_size=2 * used + room, sync=sync, metasync=False, **_SHARED)
+        environment = lmdb.open(bytes(path), map_size=2 * used + room, metasync=False, **_SHARED)
     except lmdb.Error:
         if not used:
             path.unlink(missing_ok=True)  # half a header would pass for a damaged store

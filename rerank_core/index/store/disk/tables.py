@@ -30,12 +30,21 @@ class Table:
                     return
                 yield key, value
 
+    def items_after(self, last: bytes) -> Iterator[tuple[bytes, bytes]]:
+        """Those with later keys than this one, which need not be in the table."""
+        if self._transaction and (cursor := self._transaction.cursor(self._database)).set_range(last + b"\0"):
+            yield from cursor
+
+    def items_from_last(self, prefix: bytes = b"") -> Iterator[tuple[bytes, bytes]]:
+        if self._transaction:
+            cursor = self._transaction.cursor(self._database)
+            found = cursor.prev() if cursor.set_range(prefix + _AFTER_ANY_KEY) else cursor.last()
+            while found and cursor.key().startswith(prefix):
+                yield cursor.item()
+                found = cursor.prev()
+
     def values(self, prefix: bytes = b"") -> list[bytes]:
         return [value for _, value in self.items(prefix)]
-
-    def values_from_last(self) -> Iterator[bytes]:
-        if self._transaction:
-            yield from self._transaction.cursor(self._database).iterprev(keys=False)
 
     def prefixes(self, length: int) -> Iterator[bytes]:
         """The distinct beginnings of the keys, found without reading every key."""
@@ -56,6 +65,10 @@ class Table:
         self._transaction.cursor(self._database).putmulti(items, append=True)
 
     @property
+    def count(self) -> int:
+        return int(self._transaction.stat(self._database)["entries"]) if self._transaction else 0
+
+    @property
     def bytes_used(self) -> int:
         if not self._transaction:
             return 0
@@ -71,6 +84,7 @@ class Tables:
     doubts: Table
     requests: Table
     ages: Table
+    uses: Table
     prices: Table
     price_names: Table
     # The keys of these begin with a scope's key.
