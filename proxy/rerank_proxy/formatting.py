@@ -20,6 +20,8 @@ _UNSAFE = ("Cc", "Cf", "Cs", "Zl", "Zp")
 
 def printable(text: str, *, keep_lines: bool = False) -> str:
     """Text without the control characters that would move the cursor or reverse the line."""
+    if text.isascii() and text.isprintable():
+        return text
     kept = _JOINERS + "\n" * keep_lines
     letters = text.translate(_INSIDE_WORDS)
     return "".join(

@@ -3,10 +3,11 @@
 import random
 import time
 from dataclasses import dataclass, replace
+from unittest import mock
 
 from rerank_core import Box, Catalog, Field, Query, Row, Scope, Search, Span
 from rerank_core.index.records import Answer, Complete, Seen
-from rerank_core.index.store import Store
+from rerank_core.index.store import Store, summary
 from tests.support.table_site import TableSite
 
 DAY = 24 * 3600
@@ -37,6 +38,11 @@ def put_page(history, number, at, *, size=10, word="row", filler=0):
 def add_page(store, number, at, scope=SCOPE, **options):
     with store.editing(scope) as history:
         put_page(history, number, at, **options)
+
+
+def summaries_decoded():
+    """A context whose value counts them."""
+    return mock.patch.object(summary, "_read", wraps=summary._read)
 
 
 def require_boxes_have_their_rows(history):

@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from rerank_core.box import Box
@@ -15,6 +16,7 @@ from rerank_core.index.store.summary import get_summary, put_summary
 from rerank_core.query import Query, Scope
 
 _SEARCHES_KEPT = 50
+_CATALOGS_KEPT = 64
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ def past_searches(tables: Tables, scope_key: bytes) -> list[PastSearch]:
 
 def get_notes(tables: Tables, scope_key: bytes) -> Notes:
     packed = tables.catalogs.get(scope_key)
-    return Notes(unpack(packed, codec.read_catalog) if packed else None, past_searches(tables, scope_key))
+    return Notes(_catalog(packed) if packed else None, past_searches(tables, scope_key))
 
 
 def delete_search(tables: Tables, scope_key: bytes, search: PastSearch) -> None:
@@ -100,6 +102,12 @@ def sent_requests(tables: Tables) -> Iterator[SentRequest]:
 def read_request(plain: Any) -> SentRequest:
     at, site, scope_key, query, outcome = plain
     return SentRequest(at + 0.0, site, scope_key, codec.read_query(query), outcome)
+
+
+@lru_cache(_CATALOGS_KEPT)
+def _catalog(packed: bytes) -> Catalog:
+    """Most searches of a site have the very same catalog, so a list of them need decode it only once."""
+    return unpack(packed, codec.read_catalog)
 
 
 def _first_cost(search: PastSearch, earlier: list[PastSearch], catalog: Catalog) -> int | None:

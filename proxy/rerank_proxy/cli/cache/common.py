@@ -2,25 +2,20 @@
 
 import contextlib
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 
 import click
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 from rerank_core.index.store import ScopeSummary, Snapshot, Store
 from rerank_proxy.cache import find_scope, open_store
 from rerank_proxy.cache.review import catalog_of
-from rerank_proxy.cli.terminal import printable, warn
+from rerank_proxy.cli.cache.table import echo_table as echo_table
+from rerank_proxy.cli.terminal import warn
 from rerank_proxy.errors import UserError
 from rerank_proxy.home import Home
 from rerank_proxy.settings import Settings, SettingsFile
 
 NOTHING_YET = "Nothing is stored yet. Search a site that is turned on, or try `rerank top`."
-
-_PIPE_WIDTH = 500
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 site_option = click.option("--site", metavar="NAME", help="Only this site.")
@@ -40,9 +35,9 @@ def opened() -> Iterator[tuple[Store, SettingsFile]]:
         yield store, settings
 
 
-def site_scopes(store: Store, site: str | None) -> list[ScopeSummary]:
+def site_scopes(store: Store, site: str | None, most: int | None = None) -> list[ScopeSummary]:
     """A site's stored searches, or everyone's. A name with neither history nor a profile is a slip."""
-    summaries = store.scopes(site)
+    summaries = store.scopes(site, most=most)
     if site is not None and not summaries:
         from rerank_proxy.sites import load_sites
 
@@ -91,21 +86,3 @@ def formula_meant(text: str, snapshot: Snapshot, settings: Settings) -> str:
 
 def echo_json(value: object) -> None:
     click.echo(json.dumps(value, indent=2))
-
-
-def echo_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, words: Iterable[str]) -> None:
-    """`words` names the columns that are set to the left. The others hold numbers."""
-    table, left = (
-        Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True),
-        set(words),
-    )
-    for heading in headings:
-        table.add_column(
-            Text(printable(heading)), justify="left" if heading in left else "right", overflow="fold"
-        )
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    console = Console()
-    if not console.is_terminal:
-        console.width = _PIPE_WIDTH  # one line for each row, for grep
-    console.print(table)

@@ -28,7 +28,7 @@ _HEADINGS = ("Id", "Site", "Search", "Last ranking", "Rows", "Ranges", "Last use
 def command(site: str | None, most: int | None, as_json: bool) -> None:
     """List the stored searches, the latest first."""
     with opened() as (store, _):
-        summaries = site_scopes(store, site)[:most]
+        summaries = site_scopes(store, site, most)
         notes = store.notes(summary.scope for summary in summaries)
     entries = [listed(summary, notes[summary.scope]) for summary in summaries]
     if as_json:

@@ -1,10 +1,16 @@
+import time
+
 import aiohttp
 import pytest
 
+from rerank_core import Query, Scope, Store
 from rerank_proxy.control.access import Access
+from rerank_proxy.demo.shop import grocery_profile, second_profile
+from rerank_proxy.home import write_private
 from rerank_proxy.tls import Authority
 from tests.support.browsing import World
 from tests.support.disks import full_disk
+from tests.support.stored import DAY, summaries_decoded
 
 
 @pytest.fixture
@@ -99,3 +105,32 @@ async def test_a_list_at_a_new_path_is_taken_into_a_learnt_profile_alone(world, 
     answer = await call(world, "POST", "/page/offer", url=url, html=html)
     assert answer == ({"is_taken": True, "may_load_again": False} if is_learnt else {})
     assert (await call(world, "POST", "/page", url=url))["is_search"] == is_learnt
+
+
+async def test_no_call_of_the_bar_or_the_popup_reads_more_as_history_grows(world):
+    write_private(
+        world.home.sites / "groceries.toml", grocery_profile(f"shop.test:{world.shop_port}").encode()
+    )
+    write_private(world.home.sites / "greens.toml", second_profile("greens.test").encode())
+    plain, search = (f"https://shop.test:{world.shop_port}/{path}" for path in ("about", "groceries?q=soap"))
+    view, store = await visit(world, search), Store(world.home.store)
+
+    async def decoded_by(*paths, **body):
+        with summaries_decoded() as decoded:
+            answers = [await call(world, "POST", path, **body) for path in paths]
+        assert not any(answer and "error" in answer for answer in answers)
+        return decoded.call_count
+
+    async def counts():
+        return (
+            await decoded_by("/lesson", "/view", "/address", url=plain),
+            await decoded_by("/page", url=plain),
+            await decoded_by("/view", "/elsewhere", url=search, view=view),
+        )
+
+    await counts()  # the search is saved meanwhile
+    before = await counts()
+    with store.editing(Scope("groceries")):
+        for number in range(100):
+            store.note_request(Scope("groceries", str(number)), Query(), "no rows", time.time() - DAY)
+    assert await counts() == before and before[0] == 0 < before[2]
