@@ -1,0 +1,1 @@
+"""What a shopper meets in Chromium, on the browser route: `python -m bench.browser`."""
