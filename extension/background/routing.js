@@ -5,6 +5,7 @@
 
 import { proxyForOwn } from "./carry/sending.js";
 import { pacScript, routeOf } from "./pac.js";
+import { remembered } from "./remembered.js";
 
 /** Firefox asks about each request, and keeps its own proxy settings for those that we pass over. */
 const firefoxRequests = /** @type {any} */ (chrome.proxy).onRequest;
@@ -13,6 +14,9 @@ const firefoxRequests = /** @type {any} */ (chrome.proxy).onRequest;
 export const IS_OWN_BROWSER = Boolean(chrome.runtime.getManifest().host_permissions?.includes("*://*/*"));
 
 const INSTEAD = "Sites are ranked without Rerank’s proxy.";
+
+/** @type {ReturnType<typeof remembered<Routes | null>>} */
+const currentRoutes = remembered(chrome.storage.session, "routes");
 
 /** Call at once when the script starts, so that Firefox wakes it for a request. */
 export function listenForRequests() {
@@ -28,7 +32,7 @@ export async function route(state, trusted) {
   const routes = state?.hosts.length
     ? { port: state.port, hosts: state.hosts, names: state.names, trusted }
     : null;
-  await chrome.storage.session.set({ routes: firefoxRequests ? routes : null });
+  await currentRoutes.set(firefoxRequests ? routes : null);
   if (firefoxRequests) return null;
   // Clearing also makes Chromium forget that the proxy was down, which it would remember for minutes.
   await Promise.all([
@@ -43,7 +47,7 @@ export async function route(state, trusted) {
       value: { mode: "pac_script", pacScript: { data } },
       scope: "regular_only",
     });
-    await chrome.storage.session.set({ routes });
+    await currentRoutes.set(routes);
   }
   return refusal;
 }
@@ -76,14 +80,10 @@ function ownRoute() {
 
 /** @param {string} url */
 export async function goesToProxy(url) {
-  const routes = await currentRoutes();
+  const routes = await currentRoutes.get();
   // Chromium sends no request for this computer to a proxy.
   const isExempt = !firefoxRequests && /^((.*\.)?localhost|127\.[\d.]+|\[::1\])$/.test(new URL(url).hostname);
   return Boolean(routes) && !isExempt && routeOf(/** @type {Routes} */ (routes), url) === "site";
-}
-
-async function currentRoutes() {
-  return /** @type {Routes | null | undefined} */ ((await chrome.storage.session.get("routes")).routes);
 }
 
 /**
@@ -118,7 +118,7 @@ async function chooseOwnProxy({ url, incognito }) {
 async function chooseProxy({ url, incognito }) {
   const usersOwn = proxyForOwn(url);
   if (usersOwn) return [usersOwn, null];
-  const routes = incognito ? null : await currentRoutes();
+  const routes = incognito ? null : await currentRoutes.get();
   const kind = routes && routeOf(routes, url);
   if (!routes || !kind) return undefined;
   const ours = { type: "http", host: "127.0.0.1", port: routes.port, failoverTimeout: 1 };

@@ -2,7 +2,11 @@
 
 import { isListed, matchesAny } from "../../lib/hosts.js";
 import { browserId } from "../identity.js";
+import { remembered } from "../remembered.js";
 import { goesToProxy } from "../routing.js";
+
+/** @type {ReturnType<typeof remembered<string[]>>} */
+const carried = remembered(chrome.storage.local, "carried");
 
 /**
  * Outlasts a stop of Rerank, so that the first page after its return is ranked.
@@ -11,7 +15,7 @@ import { goesToProxy } from "../routing.js";
  * @param {number} [wait]
  */
 export function carry(hosts, searchPages = [], wait = 0) {
-  return chrome.storage.local.set({ carried: hosts, searchPages, wait });
+  return Promise.all([carried.set(hosts), chrome.storage.local.set({ searchPages, wait })]);
 }
 
 /**
@@ -30,11 +34,7 @@ export async function mayBeSearch(url) {
  * @param {boolean} isPrivate A private window never uses the proxy.
  */
 export async function isCarried(url, isPrivate) {
-  return isListed(url, await carriedHosts()) && (isPrivate || !(await goesToProxy(url)));
-}
-
-async function carriedHosts() {
-  return /** @type {string[] | undefined} */ ((await chrome.storage.local.get("carried")).carried) ?? [];
+  return isListed(url, (await carried.get()) ?? []) && (isPrivate || !(await goesToProxy(url)));
 }
 
 /**

@@ -12,6 +12,9 @@ import { headerIn } from "./traffic.js";
 const INTEREST_MS = 3000;
 const READING_MS = 12_000;
 
+/** @type {chrome.tabs.Tab | undefined} */
+let latestTab;
+
 /**
  * Tells Rerank of a request, once, and without its body.
  * @param {Seen} seen
@@ -107,7 +110,13 @@ async function announce(seen) {
 
 /** @param {Seen} seen */
 async function tabOf({ tabId, cookieStoreId, page }) {
-  return tabRecord(cookieStoreId ? { id: tabId, cookieStoreId } : await chrome.tabs.get(tabId), page);
+  return tabRecord(cookieStoreId ? { id: tabId, cookieStoreId } : await tabWithId(tabId), page);
+}
+
+/** @param {number} id Whether a tab is private never changes, so the latest one need not be asked again. */
+async function tabWithId(id) {
+  if (latestTab?.id !== id) return (latestTab = await chrome.tabs.get(id));
+  return latestTab;
 }
 
 /**

@@ -4,15 +4,29 @@ import { headerIn } from "./traffic.js";
 
 /** @typedef {{unlisted: string[], proxy?: object}} LastSent */
 
+/** What was noted last. A page's requests mostly all show the same, and noting it is their largest cost. */
+let latest = { shown: "", noted: Promise.resolve() };
+
+/**
+ * @param {Seen} seen
+ * @param {CarryingTab} tab
+ */
+export async function noteSent(seen, tab) {
+  if (!seen.headers) return;
+  const cookie = headerIn(seen.headers, "cookie");
+  const shown = JSON.stringify([keyOf(seen.url, tab), cookie, seen.proxy]);
+  if (shown !== latest.shown) latest = { shown, noted: store(seen, tab, cookie?.split(/;\s*/) ?? []) };
+  await latest.noted;
+}
+
 /**
  * The browser lists neither partitioned cookies, nor those of a parent domain that we are not allowed on.
  * @param {Seen} seen
  * @param {CarryingTab} tab
+ * @param {string[]} sent
  */
-export async function noteSent({ url, headers, proxy }, tab) {
-  if (!headers) return;
+async function store({ url, proxy }, tab, sent) {
   const listed = new Set((await listedCookies(url, tab)).map(nameOf));
-  const sent = headerIn(headers, "cookie")?.split(/;\s*/) ?? [];
   /** @type {LastSent} */
   const last = { unlisted: sent.filter((pair) => !listed.has(nameOf(pair))), proxy };
   await chrome.storage.session.set({ [keyOf(url, tab)]: last });
