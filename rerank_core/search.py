@@ -168,7 +168,14 @@ class Search:
             proposed = algorithm.next_queries(wanted, at_most)
         queries = [query for query in dict.fromkeys(proposed) if self._asked[query] < _MOST_REPEATS][:at_most]
         self._asked.update(queries)
-        return queries
+        return self._with_foreseen_tests(queries, at_most)
+
+    def _with_foreseen_tests(self, queries: list[Query], at_most: int) -> list[Query]:
+        """Fill a round's spare places with tests that its answers will call for, to save a round trip."""
+        if not 0 < len(queries) < at_most:
+            return queries
+        tests = (test for query in queries for test in self._trust.walk(query).tests_of_its_end(queries))
+        return list(dict.fromkeys((*queries, *tests)))[:at_most]
 
     def _tests(self, wanted: int, budget: int | None) -> list[Query]:
         for batch in trial_queries(self._recorder, self.knowledge, wanted, budget or 0):

@@ -1,9 +1,9 @@
 """What the pages of one query complete, taken together. When signals disagree, the answer is "nothing"."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from math import inf, nextafter
+from math import ceil, inf, nextafter
 
 from rerank_core.box import Box, Span
 from rerank_core.fields import Catalog
@@ -125,14 +125,25 @@ class Walk:
         if not self._adds_up or self.catalog.depth is not None or not self._ends_like_a_cap:
             return False
         meets_total = self.count in {page.total for page in self.pages} and not self.pages[-1].overfull
-        # A total may be capped too, but that is worth suspecting only of a guess that can be tried.
-        if meets_total and not (self.catalog.learnt and self.has_second_way and self.count % _ROUND == 0):
+        if meets_total and not self._is_suspect_total(self.count):
             return False
         others = [self._fresh(query) for query in self.other_orders]
         is_seen_again = bool(others) and all(
             other and other.ids and self.ids.issuperset(other.ids) for other in others
         )
         return not is_seen_again and not self._site_goes_deeper
+
+    def tests_of_its_end(self, asked: Container[Query]) -> list[Query]:
+        """The other orders that will be needed, if these queries finish a walk whose total may be a cap."""
+        total = self.total or 0
+        if self.catalog.depth is not None or total < _LOWEST_CAP or not self._is_suspect_total(total):
+            return []
+        numbers = range(len(self.pages) + 1, ceil(total / self._size) + 1)
+        rest = (replace(self.query, page=number) for number in numbers)
+        is_finished = bool(numbers) and all(query in asked or self._fresh(query) for query in rest)
+        if not is_finished or self._counts_beyond(total):
+            return []
+        return [query for query in self.other_orders if not self._fresh(query)]
 
     @property
     def other_orders(self) -> list[Query]:
@@ -221,12 +232,17 @@ class Walk:
     @property
     def _site_goes_deeper(self) -> bool:
         """Whether some answer has shown a row beyond this walk's depth, or counted beyond its total."""
-        is_counted = self.total == self.count
-        return any(
-            (is_counted and (stated_count(answer, self.catalog) or 0) > self.count)
-            or (query.page and len(answer.ids) and self._reaches_beyond(query))
+        return (self.total == self.count and self._counts_beyond(self.count)) or any(
+            query.page and len(answer.ids) and self._reaches_beyond(query)
             for query, answer in self.answers.items()
         )
+
+    def _counts_beyond(self, count: int) -> bool:
+        return any((stated_count(answer, self.catalog) or 0) > count for answer in self.answers.values())
+
+    def _is_suspect_total(self, total: int) -> bool:
+        """A total may be capped too, but that is worth suspecting only of a guess that can be tried."""
+        return self.catalog.learnt and self.has_second_way and total % _ROUND == 0
 
     def _reaches_beyond(self, query: Query) -> bool:
         if ((query.page or 1) - 1) * (query.size or self.catalog.page_size) < self.count:

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from rerank_core import Page, Query, Sort
+from rerank_core import Catalog, Field, Page, Query, Search, Sort
 from rerank_core.claims import Claim
+from tests.support.table_site import TableSite, require_true
 from tests.support.transcripts import Visits, rows
 
 SHOWN = [(str(number), number * 7 % 90) for number in range(60)]
@@ -44,6 +45,20 @@ def test_an_end_where_a_cap_would_be_needs_a_plain_total(count, signals, is_beli
 def test_a_learnt_total_that_is_round_may_be_capped_too():
     assert not is_whole(pages(50, total=50, exact_total=True), learnt=True)
     assert is_whole(pages(53, total=53, exact_total=True), learnt=True)
+
+
+@pytest.mark.parametrize(("count", "rounds"), [(100, [3, 3]), (101, [3, 1])])
+def test_the_test_of_a_round_total_goes_out_with_the_last_page(count, rounds):
+    fields = Field("price", 0, 100, sorts=("asc", "desc")), Field("size", 0, 100)
+    table = {str(at): {"price": at * 7 % 90 + 1.0, "size": at * 11 % 37 + 1.0} for at in range(count)}
+    site = TableSite(Catalog(fields, page_size=24, paging="number", learnt=True), table)
+    search, queries, sizes = Search(site.catalog, "price / size"), [Query()], []
+    while queries:
+        for query in queries:
+            search.feed(query, site.answer(query))
+        sizes.append(len(queries := search.next_queries(24, 3)))
+    require_true(search.ranking(24), site.scores("price / size"), 24)
+    assert search.ranking(24).exact and sizes == [*rounds, 0]
 
 
 def test_another_order_bears_out_an_end_or_shows_the_cap():
