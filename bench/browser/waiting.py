@@ -6,15 +6,17 @@ rest, so that it has a whole burst of requests to spend.
 
 import asyncio
 import contextlib
+import functools
 import time
 from collections.abc import Awaitable, Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import click
 from playwright.async_api import Error, Page, async_playwright
 
 from bench.browser.rig import OFFLINE, rerank_in
-from bench.browser.shop import ANSWER_SECONDS, MATCHES, DistantShop, Visit
+from bench.browser.shop import MATCHES, DistantShop, Visit
 from rerank_proxy.browsers import choose_browser
 from rerank_proxy.demo import GROCERY_PATH
 from rerank_proxy.demo.shop import serving
@@ -23,15 +25,19 @@ from rerank_proxy.learn import free_name
 from rerank_proxy.sites import Limits
 
 _POLL_SECONDS = 0.05
-_REST_SECONDS = 4
+_REST_SECONDS = 6
 _ON_SCREEN = """() => [
   [...document.querySelectorAll('li[data-id]')].map((row) => row.dataset.id).join(),
   document.querySelector('rerank-bar')?.shadowRoot.querySelector('.bar')?.innerText.split('\\n')[0],
 ]"""
-_HEADINGS = (
-    *("Waiting for", "Seconds", "Until the bar rests", "Requests", "Round trips in series"),
-    *("Least seconds under the limits", "Rerank's processor seconds"),
-)
+_HEADINGS = ("Waiting for", "Seconds", "Requests", "Round trips in series", "Processor seconds")
+
+
+class _Change(NamedTuple):
+    value: object
+    at: float
+    processor_seconds: float
+    """Of this process, which holds the shop as well as Rerank."""
 
 
 class _Watch:
@@ -40,25 +46,26 @@ class _Watch:
     def __init__(self, tab: Page, shop: DistantShop, engine: Engine, has_trace: bool) -> None:
         self._tab, self._shop, self._engine, self._has_trace = tab, shop, engine, has_trace
 
-    async def row(self, name: str, act: Callable[[], Awaitable[object]], goal: str) -> None:
+    async def report(self, act: Callable[[], Awaitable[object]], **waits: str) -> None:
+        """Print a line for each wait. It is named after the part whose last change ends it."""
         self._shop.visits.clear()
         began, used = time.monotonic(), time.process_time()
-        acting = asyncio.ensure_future(act())
-        latest: dict[str, tuple[object, float]] = {}
-        while not latest or time.monotonic() < max(at for _, at in latest.values()) + _REST_SECONDS:
+        acting, latest = asyncio.ensure_future(act()), dict[str, _Change]()
+        while not latest or time.monotonic() < max(each.at for each in latest.values()) + _REST_SECONDS:
             for part, value in (await self._state()).items():
-                if part not in latest or latest[part][0] != value:
-                    latest[part], spent = (value, time.monotonic()), time.process_time() - used
+                if part not in latest or latest[part].value != value:
+                    latest[part] = _Change(value, time.monotonic(), time.process_time() - used)
                     if self._has_trace and part != "requests":
-                        click.echo(f"{latest[part][1] - began:11.2f} {part}: {str(value)[:70]}", err=True)
+                        click.echo(f"{latest[part].at - began:11.2f} {part}: {str(value)[:70]}", err=True)
             await asyncio.sleep(_POLL_SECONDS)
         await acting
-        visits = sorted(self._shop.visits, key=lambda visit: visit.came)
-        for visit in visits if self._has_trace else ():
+        for visit in self._shop.visits if self._has_trace else ():
             click.echo(f"{visit.came - began:5.2f}-{visit.left - began:5.2f} {visit.query}", err=True)
-        seconds = (f"{latest[part][1] - began:.1f}" for part in (goal, "bar"))
-        cells = (name, *seconds, len(visits), _in_series(visits), f"{_least_seconds(len(visits)):.1f}")
-        click.echo(f"| {' | '.join(map(str, cells))} | {spent:.1f} |")
+        for part, name in waits.items():
+            end = latest[part]
+            visits = [visit for visit in self._shop.visits if visit.left <= end.at]
+            cells = f"{end.at - began:.1f}", len(visits), _in_series(visits), f"{end.processor_seconds:.1f}"
+            click.echo(f"| {name} | {' | '.join(map(str, cells))} |")
 
     async def _state(self) -> dict[str, object]:
         rows = bar = None
@@ -75,13 +82,6 @@ def _in_series(visits: list[Visit]) -> int:
         if visit.came >= free_at:
             count, free_at = count + 1, visit.left
     return count
-
-
-def _least_seconds(requests: int) -> float:
-    """What that many take with no thought between them. The first is the tab's, which no limit counts."""
-    limits, ours = Limits(), requests - 1
-    paced = max(0, ours - limits.burst) / limits.per_second + ANSWER_SECONDS
-    return ANSWER_SECONDS + (max(paced, -(-ours // limits.parallel) * ANSWER_SECONDS) if ours > 0 else 0)
 
 
 def _keep_to_default_limits(engine: Engine) -> None:
@@ -119,8 +119,14 @@ async def waiting(folder: Path, has_trace: bool) -> None:
         )
         await button.wait_for()
         click.echo(f"| {' | '.join(_HEADINGS)} |\n|{'---|' * len(_HEADINGS)}")
-        await watch.row("A learnt shop", lambda: button.dispatch_event("click"), "profile")
+        await watch.report(
+            functools.partial(button.dispatch_event, "click"),
+            profile="A learnt shop, from the click",
+            rows="Its final first page, from the click",
+        )
         for word, count in MATCHES.items():
-            url = f"{search}?q={word}"
-            name = f"The final first page of {count} matches"
-            await watch.row(name, lambda url=url: tab.goto(url, wait_until="commit"), "rows")
+            await watch.report(
+                functools.partial(tab.goto, f"{search}?q={word}", wait_until="commit"),
+                rows=f"The final first page of {count} matches",
+                bar="Its proof in the bar",
+            )
