@@ -127,6 +127,8 @@ function adopt(socket) {
   chrome.storage.session.remove("slowFailure");
   socket.onmessage = ({ data }) => receive(data);
   socket.onclose = () => {
+    // Rerank has gone, so no page need wait to hear how slowly its port refuses.
+    chrome.storage.session.set({ slowFailure: "down" });
     clearInterval(keepingAwake);
     linked = attempt = undefined;
     for (const { reject } of unanswered.values()) reject(new ApiError("down"));

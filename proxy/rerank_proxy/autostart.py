@@ -17,9 +17,11 @@ from rerank_core.system import make_private_folder
 from rerank_proxy.control.access import Access, Ports
 from rerank_proxy.errors import UserError
 from rerank_proxy.home import Home, locked, write_private
+from rerank_proxy.windows import show_to_other_programs
 
 # Without -P, a file such as click.py in the working folder would be imported in place of the real one.
-_SERVE = ("-P", "-c", "from rerank_proxy.cli import main; main()", "serve", "--unattended")
+_RERANK = ("-P", "-c", "from rerank_proxy.cli import main; main()")
+_SERVE = (*_RERANK, "serve", "--unattended")
 _START_SECONDS = 120
 _LOG = "serve.log"
 
@@ -34,6 +36,7 @@ class LoginItem(NamedTuple):
     def switch(self, on: bool) -> None:
         if on:
             write_private(self.path, self.content)
+            show_to_other_programs(self.path)
         else:
             self.path.unlink(missing_ok=True)
 
@@ -115,9 +118,12 @@ def login_item(home: Home, platform: str = sys.platform) -> LoginItem:
 
 
 def _batch_file(home: Home) -> str:
-    windowless = Path(sys.executable).with_name("pythonw.exe")
-    words = " ".join(f'"{word}"' for word in (windowless, *_SERVE))
-    lines = ("@echo off", "chcp 65001 >nul", f'set "RERANK_HOME={home.path}"', f'start "" {words}')
+    """It starts Rerank as `rerank setup` does, and ends.
+
+    `pythonw.exe` will not do: in some environments it opens a console, and closing that would end Rerank.
+    """
+    words = " ".join(f'"{word}"' for word in (sys.executable, *_RERANK, "serve", "--detach"))
+    lines = ("@echo off", "chcp 65001 >nul", f'set "RERANK_HOME={home.path}"', f'start "" /min {words}')
     return "".join(f"{line}\r\n".replace("%", "%%") for line in lines)
 
 

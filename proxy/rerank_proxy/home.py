@@ -10,6 +10,7 @@ import functools
 import hashlib
 import logging
 import os
+import sys
 import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
@@ -21,6 +22,7 @@ import platformdirs
 
 from rerank_core.system import make_private_folder, replace_file
 from rerank_proxy.errors import Unwritable, UserError
+from rerank_proxy.windows import is_store_python
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -46,7 +48,7 @@ class Home:
     @classmethod
     def default(cls) -> "Home":
         chosen = os.environ.get("RERANK_HOME", "").strip().strip('"')  # `set` on Windows keeps the quotes
-        return cls(Path(chosen).expanduser().absolute() if chosen else platformdirs.user_data_path("rerank"))
+        return cls(Path(chosen).expanduser().absolute() if chosen else _usual_folder())
 
     @property
     def sites(self) -> Path:
@@ -88,6 +90,21 @@ class Home:
     def spare(self) -> Path:
         """A private folder for this home, as a rule in memory until logout. Raises OSError."""
         return _runtime_folder() / hashlib.sha256(bytes(self.path)).hexdigest()[:16]
+
+
+def _usual_folder() -> Path:
+    """The system's place for a program's data, unless browsers could not read the extension there.
+
+    The Microsoft Store's Python has a private AppData, which is also deleted with it. So its home is outside,
+    where a later Python finds it too. A home that is in the private one already stays, under its true name.
+    """
+    usual = platformdirs.user_data_path("rerank")
+    if sys.platform != "win32":
+        return usual
+    outside = Path.home() / ".rerank"
+    if outside.exists() or (is_store_python() and not usual.exists()):
+        return outside
+    return usual.resolve() if is_store_python() else usual
 
 
 @functools.cache

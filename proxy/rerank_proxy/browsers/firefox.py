@@ -67,7 +67,8 @@ class Firefox:
         allow_private_windows(self._profile)  # so that the extension can keep them from the proxy
         arguments = ["--no-remote", "--profile", str(self._profile)]
         if sys.platform == "win32":
-            return arguments
+            # The program that we start there is only a launcher, and would end as soon as Firefox is up.
+            return [*arguments, "--wait-for-browser"]
         make_private_folder(self._socket.parent)
         self._socket.unlink(missing_ok=True)
         return [*arguments, "--start-debugger-server", str(self._socket)]

@@ -9,6 +9,7 @@ import click
 from rerank_proxy.cli.serve import until_stopped
 from rerank_proxy.errors import UserError
 from rerank_proxy.home import Home
+from rerank_proxy.windows import run_server
 
 
 @click.command("browse")
@@ -22,7 +23,7 @@ def command(url: str | None, wanted: str | None) -> None:
     Your everyday browser and your system's certificates are left as they are.
     """
     with contextlib.suppress(KeyboardInterrupt):
-        asyncio.run(_browse(Home.default(), url and _web_address(url), wanted))
+        run_server(_browse(Home.default(), url and _web_address(url), wanted))
 
 
 async def _browse(home: Home, url: str | None, wanted: str | None) -> None:

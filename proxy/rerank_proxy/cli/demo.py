@@ -8,6 +8,7 @@ from urllib.parse import urljoin
 import click
 
 from rerank_proxy.errors import SiteError, UserError
+from rerank_proxy.windows import run_server
 
 if TYPE_CHECKING:
     from rerank_proxy.demo.stage import Demo
@@ -26,7 +27,7 @@ def command(check: bool) -> None:
     Everything runs on this computer. Your own sites, settings and history are not touched.
     """
     with contextlib.suppress(KeyboardInterrupt):
-        asyncio.run(_check() if check else _show())
+        run_server(_check() if check else _show())
 
 
 async def _show() -> None:

@@ -1,6 +1,5 @@
 """`rerank open`: Rerank's page, from the Rerank that is running or else from one that serves only that."""
 
-import asyncio
 import contextlib
 import threading
 import webbrowser
@@ -10,6 +9,7 @@ import click
 
 from rerank_proxy.cli.serve import until_stopped
 from rerank_proxy.home import Home
+from rerank_proxy.windows import run_server
 
 no_browser_option = click.option("--no-browser", is_flag=True, help="Only print the address.")
 
@@ -29,7 +29,7 @@ def open_page(link: Literal["page", "cache"], no_browser: bool) -> None:
         _announce(access.call(ports.control, "GET", f"/api/{link}-link")["url"], no_browser)
     else:
         with contextlib.suppress(KeyboardInterrupt):
-            asyncio.run(_serve(access.token(), link, no_browser))
+            run_server(_serve(access.token(), link, no_browser))
 
 
 async def _serve(token: str, link: str, no_browser: bool) -> None:

@@ -1,6 +1,5 @@
 """`rerank serve`: run Rerank in this terminal."""
 
-import asyncio
 import contextlib
 import logging
 import socket
@@ -11,6 +10,7 @@ import click
 from rerank_proxy.cli.terminal import warn
 from rerank_proxy.errors import UserError
 from rerank_proxy.home import Home
+from rerank_proxy.windows import run_server
 
 
 @click.command("serve")
@@ -25,14 +25,20 @@ from rerank_proxy.home import Home
 )
 @click.option("--verbose", is_flag=True, help="Log faults in full. That may include what you search for.")
 @click.option("--unattended", is_flag=True, hidden=True)
-def command(port: int | None, wait: float, verbose: bool, unattended: bool) -> None:
+@click.option("--detach", is_flag=True, hidden=True)
+def command(port: int | None, wait: float, verbose: bool, unattended: bool, detach: bool) -> None:
     """Run Rerank in this terminal, for your everyday browser or any other client."""
     home = Home.default()
+    if detach:
+        from rerank_proxy.autostart import start_in_background
+
+        start_in_background(home)
+        return
     if unattended:
         _write_to_log(home)
     logging.getLogger("rerank_proxy").setLevel(logging.DEBUG if verbose else logging.WARNING)
     with contextlib.suppress(KeyboardInterrupt):
-        asyncio.run(_serve(home, port, wait, unattended))
+        run_server(_serve(home, port, wait, unattended))
 
 
 async def _serve(home: Home, port: int | None, wait: float, unattended: bool) -> None:

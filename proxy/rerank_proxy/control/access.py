@@ -19,6 +19,9 @@ from rerank_proxy.home import Home, locked, read_held, write_or_hold, write_priv
 
 _TOKEN_BYTES = 24
 _MOST_PROOF_BYTES = 1000
+_ANSWER_SECONDS = 10
+# The system accepts a connection at once, however busy its listener is. Windows takes 2 s to refuse one.
+_WINDOWS_CONNECT_SECONDS = 0.25
 _SOCKETS = Path("/proc/net/tcp")
 
 
@@ -79,9 +82,11 @@ class Access:
 
     def call(self, control_port: int, method: str, path: str, body: object = None) -> Any:
         """Ask the control API, and block. Raises OSError if nothing answers, or a stranger has the port."""
-        connection = HTTPConnection("127.0.0.1", control_port, timeout=10)
+        patience = _WINDOWS_CONNECT_SECONDS if sys.platform == "win32" else _ANSWER_SECONDS
+        connection = HTTPConnection("127.0.0.1", control_port, timeout=patience)
         try:
             connection.connect()
+            connection.sock.settimeout(_ANSWER_SECONDS)
             connection.auto_open = False  # the token goes over the connection that was tested, or none
             if not self._is_rerank(connection):
                 raise HTTPException
