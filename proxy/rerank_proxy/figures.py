@@ -25,7 +25,7 @@ _DISCOUNT, _BARGAIN, _RATING = {"price", "former_price"}, {"price", USUAL_PRICE}
 class Figures:
     def __init__(self, catalog: Catalog, formula: Formula) -> None:
         self._catalog, self.formula = catalog, formula
-        self._locale = catalog.locale or "en_US"
+        self._locale = catalog.locale.replace("-", "_") or "en_US"  # Babel takes no "de-DE"
         self.names = [*catalog.by_name, *filter(self._is_size, formula.fields)]
         """All of the site's fields, and the sizes that the formula uses."""
         self._used = [name for name in formula.score_fields if not is_phrase_name(name)]

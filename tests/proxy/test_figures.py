@@ -96,3 +96,9 @@ def test_what_is_sold_out_says_so():
     row = Row("a", {"price": 6.0, "in_stock": 0.0})
     assert figures("price").figure(row, None) == "Sold out"
     assert figures("price where in_stock = 0").figure(row, 6) == "£6.00, sold out"
+
+
+@pytest.mark.parametrize("locale", ["de_DE", "de-DE", "de-de"])
+def test_a_locale_may_be_written_as_pages_write_it(locale):
+    german = figures("price / kg", "EUR", locale)
+    assert (german.figure(ROW, 13.12), german.text("rating", 4.7)) == ("13,12\xa0€/kg", "4,7 ★")

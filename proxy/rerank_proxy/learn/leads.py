@@ -91,7 +91,7 @@ def _filters(platform: Platform, table: Table, spec: SearchSpec, price: Column) 
     known = {
         "price": price.selector or "price",
         "word": platform.price_words.get(language, ""),
-        "sign": get_currency_symbol(price.unit, price.locale or "en"),
+        "sign": get_currency_symbol(price.unit, price.locale.replace("-", "_") or "en"),
     }
     # A page may have a slider for each of several fields.
     for texts in list(zip(*found.values(), strict=False))[:2] or [()]:

@@ -53,7 +53,7 @@ class Quantity(NamedTuple):
 
     def size(self, locale: str) -> tuple[str, float] | None:
         """The name of a pack's size, and how much of it this is in a locale. None for a count."""
-        unit = pack_units(locale.partition("_")[2].lower()).get(self.unit)
+        unit = pack_units(locale.replace("-", "_").partition("_")[2].lower()).get(self.unit)
         return (unit.name, self.number * unit.factor) if unit else None
 
 
