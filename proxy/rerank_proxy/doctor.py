@@ -189,10 +189,11 @@ class Doctor:
             yield Finding("ok", f"Version {version}.")
             return
         needs_python = sys.version_info < (3, 12)
+        upgrade = 'Run: pip install -U "mitmproxy=={}.{}.*"'.format(*NEWEST_MITMPROXY)
         yield Finding(
             "advice",
             f"Version {version} is outdated, and only the newest gets security fixes.",
-            "Install Rerank under Python 3.12 or later." if needs_python else "Run: pip install -U mitmproxy",
+            "Install Rerank under Python 3.12 or later." if needs_python else upgrade,
         )
 
 
