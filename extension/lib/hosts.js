@@ -38,6 +38,21 @@ export function permissionsFor(hosts) {
 }
 
 /**
+ * Those of the browser's permissions that neither cover one of these hosts nor lie within its own. One for
+ * all sites is the user's own choice, and is never among them.
+ * @param {string[]} origins Match patterns.
+ * @param {string[]} hosts
+ */
+export function unneededOrigins(origins, hosts) {
+  const isWithin = (/** @type {string} */ inner, /** @type {string} */ outer) =>
+    `.${inner}`.endsWith(`.${outer}`);
+  return origins.filter((origin) => {
+    const name = /^(?:\*|https?):\/\/(?:\*\.)?([^*/]+)\//.exec(origin)?.[1];
+    return name && !hosts.map(nameOf).some((host) => isWithin(host, name) || isWithin(name, host));
+  });
+}
+
+/**
  * Whether an address fits one of a browser's match patterns, which take in every port.
  * @param {string} url
  * @param {string[]} patterns

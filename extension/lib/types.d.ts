@@ -304,7 +304,15 @@ interface Overview {
   rankings: Record<string, string>;
   sites: SiteEntry[];
   problems: string[];
+  /** The same problems, each with the place of its cause. */
+  warnings: SettingsWarning[];
   path: string;
+}
+
+interface SettingsWarning {
+  place: "page" | "sites" | "history" | "file" | `site ${string}` | `ranking ${string}`;
+  text: string;
+  file: string | null;
 }
 
 // What the extension's own parts tell each other.

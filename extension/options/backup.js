@@ -11,9 +11,10 @@ const question = element("div", { className: "import", role: "group", "aria-labe
 
 /**
  * @param {string} path Of the settings file.
+ * @param {Node[]} warnings About that file.
  * @param {() => unknown} imported
  */
-export function backup(path, imported) {
+export function backup(path, warnings, imported) {
   const picker = element("input", { type: "file", accept: ".toml", hidden: true });
   picker.addEventListener("change", async () => {
     const [chosen] = picker.files ?? [];
@@ -32,7 +33,7 @@ export function backup(path, imported) {
       picker,
     ),
     question,
-    element("div", {}, copyable(path)),
+    element("div", {}, copyable(path), ...warnings),
   );
 }
 

@@ -14,17 +14,21 @@ let toastTimer = 0;
  * @returns {Promise<boolean>} Whether it worked.
  */
 export async function report(change, done = "Saved") {
-  const toast = byId("toast");
-  clearTimeout(toastTimer);
   try {
     await change();
-    Object.assign(toast, { textContent: done, className: "" });
-    toastTimer = setTimeout(() => toast.replaceChildren(), TOAST_MS);
+    say(done);
     return true;
   } catch (error) {
-    Object.assign(toast, { textContent: messageOf(error), className: "error" });
+    say(messageOf(error), true);
     return false;
   }
+}
+
+/** @param {string} text */
+function say(text, isError = false) {
+  const toast = Object.assign(byId("toast"), { textContent: text, className: isError ? "error" : "" });
+  clearTimeout(toastTimer);
+  if (!isError) toastTimer = setTimeout(() => toast.replaceChildren(), TOAST_MS);
 }
 
 /**
@@ -44,23 +48,38 @@ export function section(title, explanation, ...children) {
 }
 
 /**
+ * A box for one setting. Why a number was refused stands under it, until one is accepted.
  * @param {string} label
- * @param {{value: number | null | undefined, usual?: number, min: number, whole?: boolean}} range
+ * @param {{key: string, value: number | null | undefined, usual?: number, whole?: boolean}} setting
  *   With a `usual` value, the box may be left empty to mean that one.
- * @param {(value: number | null) => Promise<unknown>} save
+ * @param {(changes: Record<string, number | null>) => Promise<unknown>} save
  */
-export function numberField(label, { value, usual, min, whole }, save) {
+export function numberField(label, { key, value, usual, whole }, save) {
+  const error = element("p", { id: crypto.randomUUID(), className: "error", role: "alert" });
   const input = numberBox(numberText(usual ?? ""));
-  Object.assign(input, { value: numberText(value ?? ""), required: usual === undefined });
-  input.addEventListener("change", async () => {
+  input.value = numberText(value ?? "");
+  input.setAttribute("aria-describedby", error.id);
+  const refusal = async () => {
     const number = input.value.trim() ? (whole ? wholeNumberIn : numberIn)(input.value) : null;
-    if (number !== null && (number < min || (whole && !Number.isInteger(number)))) {
-      input.setCustomValidity(`Type a ${whole ? "whole " : ""}number, ${numberText(min)} or more.`);
+    if (number === null ? usual === undefined : !Number.isFinite(number)) {
+      return `Type a number, such as ${numberText(usual ?? value ?? 1)}.`;
     }
-    const saved = input.reportValidity() && (await report(() => save(number)));
-    input.setAttribute("aria-invalid", String(!saved));
+    return save({ [key]: number }).then(
+      () => "",
+      (failure) => messageOf(failure).replace(`${key} must be`, "Type"),
+    );
+  };
+  input.addEventListener("change", async () => {
+    error.textContent = await refusal();
+    input.setAttribute("aria-invalid", String(Boolean(error.textContent)));
+    say(error.textContent ? "" : "Saved");
   });
-  return element("label", { className: "number" }, element("span", {}, label), input);
+  return element(
+    "div",
+    {},
+    element("label", { className: "number" }, element("span", {}, label), input),
+    error,
+  );
 }
 
 /**

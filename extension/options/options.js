@@ -8,7 +8,10 @@ import { troubleState } from "../lib/setup.js";
 import { backup } from "./backup.js";
 import { otherWay } from "./certificate.js";
 import { numberField, report, section } from "./controls.js";
+import { leftovers } from "./permissions.js";
+import { savedRankings } from "./rankings.js";
 import { siteList } from "./site-list.js";
+import { Warnings } from "./warnings.js";
 
 async function show() {
   try {
@@ -17,17 +20,21 @@ async function show() {
       call("GET", "/api/settings"),
       ask("sync", { recheck: true }),
     ]);
+    const warnings = await Warnings.load(overview.warnings, show);
     byId("content").replaceChildren(
-      ...overview.problems.map((problem) => element("p", { className: "callout" }, problem)),
+      ...warnings.at("page"),
       section(
         "Sites",
         "Rerank reads only the sites that are on. Add another from the toolbar button.",
-        ...siteList(overview.sites, show),
+        ...warnings.at("sites"),
+        ...siteList(overview.sites, warnings, show),
+        ...(await leftovers(overview.sites)),
       ),
-      savedRankings(overview.rankings),
-      history(overview.general),
-      backup(overview.path, show),
+      savedRankings(overview.rankings, warnings),
+      history(overview.general, warnings.at("history")),
+      backup(overview.path, warnings.at("file"), show),
       await otherWay(link),
+      warnings.restorer,
     );
   } catch (error) {
     const kind = error instanceof ApiError ? error.kind : "refused";
@@ -37,39 +44,18 @@ async function show() {
   }
 }
 
-/** @param {Overview["rankings"]} rankings */
-function savedRankings(rankings) {
-  const items = Object.entries(rankings).map(([name, formula]) => {
-    const remove = button("Delete", () =>
-      report(() => call("DELETE", "/api/rankings", { name }).then(show), "Deleted"),
-    );
-    remove.setAttribute("aria-label", `Delete ${name}`);
-    const words = element(
-      "span",
-      { className: "grow" },
-      element("strong", {}, name),
-      element("code", { className: "quiet" }, formula),
-    );
-    return element("div", { className: "row" }, words, remove);
-  });
-  const none = element("p", { className: "quiet" }, "None yet. Choose “Save as…” in the popup.");
-  return section(
-    "Saved rankings",
-    "Each is offered on every site that has its fields.",
-    ...(items.length ? items : [none]),
-  );
-}
-
-/** @param {Overview["general"]} general */
-function history(general) {
+/**
+ * @param {Overview["general"]} general
+ * @param {Node[]} warnings
+ */
+function history(general, warnings) {
   /**
    * @param {Exclude<keyof Overview["general"], "keep_prices">} key
    * @param {string} label
-   * @param {number} min
    */
-  const field = (key, label, min, whole = false) =>
-    numberField(label, { value: general[key], min, whole }, (value) =>
-      call("PATCH", "/api/settings", { [key]: value }),
+  const field = (key, label, whole = false) =>
+    numberField(label, { key, value: general[key], whole }, (changes) =>
+      call("PATCH", "/api/settings", changes),
     );
   const keeping = "Note prices, and keep them for two years";
   const keeps = toggle(keeping, general.keep_prices, async (keep_prices) => {
@@ -79,12 +65,13 @@ function history(general) {
   return section(
     "History",
     "Rerank remembers the results that it has seen, so that it needs to ask less. Only fresh ones make a ranking certain.",
+    ...warnings,
     element(
       "div",
       { className: "numbers" },
-      field("freshness_minutes", "Minutes that results stay fresh", 0),
-      field("retention_days", "Days to keep them", 0.01),
-      field("cache_megabytes", "Megabytes at most", 1, true),
+      field("freshness_minutes", "Minutes that results stay fresh"),
+      field("retention_days", "Days to keep them"),
+      field("cache_megabytes", "Megabytes at most", true),
     ),
     element("label", { className: "row" }, element("span", { className: "grow" }, keeping), keeps),
     element(

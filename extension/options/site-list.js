@@ -6,25 +6,27 @@ import { button, element, toggle } from "../lib/dom.js";
 import { isAddress, nameOf, permissionsFor } from "../lib/hosts.js";
 import { ask } from "../lib/messages.js";
 import { confirmed, numberField, report } from "./controls.js";
+import { giveBack } from "./permissions.js";
 
-/** @type {[Limit, string, {min: number, whole?: boolean}][]} */
+/** @type {[Limit, string, "whole"?][]} */
 const LIMITS = [
-  ["budget", "Extra requests for a page", { min: 0, whole: true }],
-  ["per_day", "Extra requests a day", { min: 0, whole: true }],
-  ["per_second", "Requests a second", { min: 0.01 }],
-  ["parallel", "Requests at once", { min: 1, whole: true }],
-  ["burst", "Requests in a burst", { min: 1, whole: true }],
-  ["freshness_minutes", "Minutes that results stay fresh", { min: 0 }],
+  ["budget", "Extra requests for a page", "whole"],
+  ["per_day", "Extra requests a day", "whole"],
+  ["per_second", "Requests a second"],
+  ["parallel", "Requests at once", "whole"],
+  ["burst", "Requests in a burst", "whole"],
+  ["freshness_minutes", "Minutes that results stay fresh"],
 ];
 
 /**
  * @param {SiteEntry[]} sites
+ * @param {import("./warnings.js").Warnings} warnings
  * @param {() => unknown} removed
  */
-export function siteList(sites, removed) {
+export function siteList(sites, warnings, removed) {
   return sites
     .toSorted((one, other) => Number(other.on) - Number(one.on))
-    .map((site) => siteItem(site, removed));
+    .map((site) => element("div", {}, siteItem(site, removed), ...warnings.at(`site ${site.name}`)));
 }
 
 /**
@@ -50,10 +52,8 @@ function siteItem(site, removed) {
     ),
     element("span", { className: "more" }, "Limits and more"),
   );
-  const limits = LIMITS.map(([key, label, range]) =>
-    numberField(label, { ...range, value: chosen[key], usual: usual[key] }, (value) =>
-      change({ [key]: value }),
-    ),
+  const limits = LIMITS.map(([key, label, kind]) =>
+    numberField(label, { key, value: chosen[key], usual: usual[key], whole: kind === "whole" }, change),
   );
   const details = element(
     "details",
@@ -70,23 +70,24 @@ function siteItem(site, removed) {
  * @param {SiteEntry} site
  * @param {() => unknown} removed
  */
-function siteActions({ name, title, page_hosts: hosts, bundled }, removed) {
+function siteActions(site, removed) {
+  const { name, title, page_hosts: hosts, bundled } = site;
   const path = `/api/sites/${encodeURIComponent(name)}`;
   const clear = () => report(() => call("DELETE", `${path}/history`), "History cleared");
   const remove = () =>
-    report(
-      () =>
-        call("DELETE", path)
-          .then(() => ask("sync"))
-          .then(removed),
-      "Removed",
-    );
+    report(async () => {
+      await call("DELETE", path);
+      await giveBack(site, (await call("GET", "/api/settings")).sites);
+      await ask("sync");
+      await removed();
+    }, "Removed");
   return element(
     "div",
     { className: "row actions" },
     button("Learn it again", () => report(() => learnAgain(hosts[0]), "Follow the guide in the new tab")),
     confirmed("Clear its history", `Forget every product seen on ${title}?`, clear),
-    !bundled && confirmed("Remove", `Remove ${title} and its history?`, remove),
+    !bundled &&
+      confirmed("Remove", `Remove ${title}, with its history, hidden products and permission?`, remove),
   );
 }
 

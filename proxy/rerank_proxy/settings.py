@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 import msgspec
 import tomlkit
-from msgspec import Meta
+from msgspec import Meta, inspect
 from tomlkit.exceptions import TOMLKitError
 
 from rerank_core.offers import DEAL_NAMES
@@ -124,6 +124,29 @@ class Settings(msgspec.Struct, omit_defaults=True, forbid_unknown_fields=True, k
         return 60 * (self.freshness_minutes if minutes is None else minutes)
 
 
+def change(record: Settings | SiteSettings, values: Mapping[str, object]) -> None:
+    """Set some keys. A number that is out of range raises UserError, which says what would do."""
+    kinds = {field.name: field.type for field in msgspec.structs.fields(record)}
+    for key, value in values.items():
+        try:
+            msgspec.convert(_as_written(value), kinds[key])
+        except msgspec.ValidationError as error:
+            if allowed := _range_in_words(kinds[key]):
+                raise UserError(f"{key} must be {allowed}.") from error
+        setattr(record, key, _as_written(value))
+
+
+def _range_in_words(kind: object) -> str | None:
+    """Such as "a whole number from 1 to 65,535", or None for what is no number."""
+    info = inspect.type_info(kind)
+    number = info.types[0] if isinstance(info, inspect.UnionType) else info
+    if not isinstance(number, inspect.IntType | inspect.FloatType):
+        return None
+    noun = "a whole number" if isinstance(number, inspect.IntType) else "a number"
+    lowest = f"from {number.ge:,.0f} to" if number.gt is None else f"above {number.gt:,.0f}, and at most"
+    return f"{noun} {lowest} {number.le:,.0f}"
+
+
 class SettingsFile:
     """The settings as they are on disk now, whichever process last changed them."""
 
@@ -168,6 +191,12 @@ class SettingsFile:
             checked = parse_settings(changed, "The new settings")
             self._write(changed, along_with, may_wait)
             self._settings, self._stamp, self.error = checked, self._read_stamp(), None
+
+    def forget_hidden(self, site: str) -> None:
+        """Forget the titles of the products that were hidden on a site."""
+        if self.current.site(site).hidden:
+            with self.editing() as settings:
+                settings.site(site).hidden.clear()
 
     def _write(self, text: str, along_with: Mapping[Path, bytes], may_wait: bool) -> None:
         try:
@@ -307,8 +336,12 @@ def _update(table: MutableMapping[str, Any], wanted: Mapping[str, Any], defaults
         if isinstance(value, dict) and key in table:
             _update(table[key], value, {})
         elif key not in table or table[key] != value:
-            whole = isinstance(value, float) and value.is_integer()
-            table[key] = int(value) if whole else value
+            table[key] = _as_written(value)
+
+
+def _as_written(value: object) -> object:
+    """A whole number is written without its point."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _is_proxy_address(address: str) -> bool:

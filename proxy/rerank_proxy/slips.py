@@ -3,7 +3,8 @@
 import difflib
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import msgspec
 
@@ -19,16 +20,37 @@ _PASTED = re.compile(r"[“”„‘’\u00a0\u00ad\u2000-\u200f\u202f\ufeff]")
 _SENT_TO_THE_SITE = re.compile(r"search\.|fields\.\w+\.(filter$|sort\.)")
 
 
+class Slip(NamedTuple):
+    """A warning, with the site or the saved ranking that it is about, if any."""
+
+    text: str
+    file: Path | None = None
+    site: str | None = None
+    ranking: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.file}: {self.text}" if self.file else self.text
+
+
 def slips_in(home: Home, settings: Settings, sites: Mapping[str, Site]) -> list[str]:
-    """In the settings and in the user's own profiles."""
-    found = [f"{home.settings}: {slip}" for slip in _in_settings(home, settings, sites)]
+    """Each slip as a line for a terminal."""
+    return list(map(str, find_slips(home, settings, sites)))
+
+
+def find_slips(home: Home, settings: Settings, sites: Mapping[str, Site]) -> Iterator[Slip]:
+    """Look through the settings and the user's own profiles."""
+    yield from _in_settings(home, settings, sites)
     for path in sorted(home.path.glob("settings.toml.*")):
         if path.suffix.lower() in (".txt", ".rtf", ".toml"):
-            found.append(f"{path} is not read. Settings belong in {home.settings.name}.")
-    return found + [slip for site in sites.values() if not site.bundled for slip in slips_in_profile(site)]
+            yield Slip(f"{path} is not read. Settings belong in {home.settings.name}.")
+    yield from (slip for site in sites.values() if not site.bundled for slip in _in_profile(site))
 
 
 def slips_in_profile(site: Site) -> list[str]:
+    return list(map(str, _in_profile(site)))
+
+
+def _in_profile(site: Site) -> list[Slip]:
     found = []
     for layout in reversed(site.layouts):
         for key, text in _texts(msgspec.to_builtins(layout.profile)):
@@ -38,28 +60,29 @@ def slips_in_profile(site: Site) -> list[str]:
                 found.append(f"{key} is {text!r}, and its spaces count. Remove them.")
     for name, text in site.rankings.items():
         found += [f"rankings.{name}: {warning}" for warning in _warnings(text, site.fields)]
-    return [f"{site.path}: {slip}" for slip in dict.fromkeys(found)]
+    return [Slip(text, site.path, site.name) for text in dict.fromkeys(found)]
 
 
-def _in_settings(home: Home, settings: Settings, sites: Mapping[str, Site]) -> Iterator[str]:
+def _in_settings(home: Home, settings: Settings, sites: Mapping[str, Site]) -> Iterator[Slip]:
     by_folded = {name.casefold(): name for name in sites}
     # The settings of a site that was removed are kept on purpose, and a broken profile has its own error.
     with_files = {path.name.partition(".toml")[0] for path in home.sites.glob("*.toml*")}
     for name, chosen in settings.sites.items():
         if name in sites:
             for warning in _warnings(chosen.formula or "", sites[name].fields):
-                yield f"the formula of {name}: {warning}"
+                yield Slip(f"the formula of {name}: {warning}", home.settings, site=name)
         elif chosen != SiteSettings() and (name.casefold() in by_folded or name not in with_files):
             near = difflib.get_close_matches(name.casefold(), by_folded, 1)
             cure = f"Did you mean {by_folded[near[0]]}?" if near else "`rerank sites list` shows the names."
-            yield f"[sites.{name}] has no effect, since no site has that name. {cure}"
+            yield Slip(f"[sites.{name}] has no effect, since no site has that name. {cure}", home.settings)
     fields = [field for site in sites.values() for field in site.fields]
     for name, text in settings.rankings.items():
         try:
             problems = parse_ranking(text, fields).warnings
         except FormulaError as error:
             problems = (f"it fits no site. {error.message}",)
-        yield from (f"the ranking {name!r}: {problem}" for problem in problems)
+        for problem in problems:
+            yield Slip(f"the ranking {name!r}: {problem}", home.settings, ranking=name)
 
 
 def _warnings(text: str, fields: Iterable[Field]) -> tuple[str, ...]:

@@ -1,10 +1,10 @@
-"""The options page, in the browser that `rerank browse` opens."""
+"""The options page, in Chromium."""
 
 import pytest
 from playwright.async_api import expect
 
 from tests.support.browsing import World, until
-from tests.support.chromium import own_browser, serious_violations
+from tests.support.chromium import everyday_browser, own_browser, serious_violations
 
 pytestmark = pytest.mark.extended
 
@@ -95,3 +95,57 @@ async def test_a_site_is_cleared_learnt_again_and_removed(world):
         await site.get_by_role("button", name="Yes").click()
         await expect(site).to_have_count(0)
         assert not world.profile_path.exists() and "diamonds" not in engine.sites()
+
+
+async def test_mistakes_are_explained_in_place_and_undone_and_a_removed_shop_leaves_nothing(world):
+    world.profile_path.write_text(world.profile_path.read_text().replace("shop.test", "gems.test"))
+    world.choose(enabled=True, formula="max(price, 0,5)", hidden={"7": "A private matter"})
+    with world.settings.editing() as settings:
+        settings.rankings["Mine"] = "prise"
+    async with everyday_browser(world, is_paired=True) as browser:
+        options = await browser.options()
+        for host in ("gems.test", "gone.test"):
+            await allow(browser, options, f"*://*.{host}/*")
+        await options.reload()
+        site = options.locator(".card > div", has_text="added by you")
+        await site.get_by_text("Limits").click()
+        limit = site.get_by_label("Requests at once")
+        await limit.fill("0")
+        await limit.blur()
+        await expect(limit).to_have_accessible_description("Type a whole number from 1 to 1,000,000,000.")
+        await expect(site.locator(".warning")).to_contain_text("comma in 0,5")
+        ranking = options.locator(".card > div", has_text="Mine")
+        await expect(ranking.locator(".warning")).to_contain_text("fits no site")
+        assert await serious_violations(options) == []
+
+        await site.get_by_role("button", name="Dismiss").click()
+        await expect(site.locator(".warning")).to_have_count(0)
+        await options.get_by_role("button", name="Delete Mine").click()
+        await expect(options.get_by_role("button", name="Undo deleting Mine")).to_be_focused()
+        assert world.settings.current.rankings == {}
+        await options.get_by_role("button", name="Undo deleting Mine").click()
+        await until(lambda: world.settings.current.rankings == {"Mine": "prise"})
+        await options.reload()
+        await expect(options.locator(".warning")).to_have_count(1)
+        await options.get_by_role("button", name="Show 1 dismissed warning").click()
+        await expect(options.locator(".warning")).to_have_count(2)
+
+        await options.get_by_role("button", name="Take back the permission for gone.test").click()
+        await expect(options.get_by_text("gone.test")).to_have_count(0)
+        await site.get_by_text("Limits").click()
+        await site.get_by_role("button", name="Remove").click()
+        await site.get_by_role("button", name="Yes").click()
+        await expect(site).to_have_count(0)
+        allowed = await options.evaluate("chrome.permissions.getAll()")
+        assert set(allowed["origins"]) == {"http://127.0.0.1/*", "*://*.shop.test/*"}
+        assert "private" not in world.home.settings.read_text()
+
+
+async def allow(browser, page, origin):
+    """No test can click the browser's question. It asks none for a site that its own settings allow."""
+    manager = await browser.context.new_page()
+    await manager.goto("chrome://extensions")
+    granting = "([id, origin]) => chrome.developerPrivate.addHostPermission(id, origin)"
+    await manager.evaluate(granting, [page.url.split("/")[2], origin])
+    await manager.close()
+    assert await page.evaluate("origin => chrome.permissions.request({origins: [origin]})", origin)

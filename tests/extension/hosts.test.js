@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { matchesAny } from "../../extension/lib/hosts.js";
+import { matchesAny, unneededOrigins } from "../../extension/lib/hosts.js";
 
 test("a match pattern takes in any port, and only its stars are wild", () => {
   const patterns = ["*://shop.test/search?*q=*", "*://shop.test/c/*.html"];
@@ -9,4 +9,17 @@ test("a match pattern takes in any port, and only its stars are wild", () => {
     assert.ok(matchesAny(url, patterns), url);
   for (const url of ["https://shop.test/searchq=", "https://shop.test/c/xhtml", "https://shopxtest/c/a.html"])
     assert.ok(!matchesAny(url, patterns), url);
+});
+
+test("a permission is unneeded only if it touches none of the hosts", () => {
+  const needed = [
+    "*://*.shop.test/*",
+    "https://www.shop.test/*",
+    "*://*.a.www.shop.test/*",
+    "*://10.0.0.1/*",
+  ];
+  const unneeded = ["*://*.myshop.test/*", "*://*.api.shop.test/*", "*://110.0.0.1/*"];
+  const forAll = ["*://*/*", "<all_urls>"];
+  const hosts = ["www.shop.test:8443", "10.0.0.1"];
+  assert.deepEqual(unneededOrigins([...needed, ...unneeded, ...forAll], hosts), unneeded);
 });

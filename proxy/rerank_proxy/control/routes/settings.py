@@ -1,5 +1,7 @@
 """Routes that read and change the settings."""
 
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import msgspec
@@ -24,9 +26,9 @@ from rerank_proxy.rankings import (
     title_of,
 )
 from rerank_proxy.saved.searches import ListFile
-from rerank_proxy.settings import LONGEST_NAME, Settings, SiteSettings
+from rerank_proxy.settings import LONGEST_NAME, Settings, SiteSettings, change
 from rerank_proxy.sites import Site
-from rerank_proxy.slips import slips_in
+from rerank_proxy.slips import Slip, find_slips
 
 _GENERAL = ("freshness_minutes", "retention_days", "cache_megabytes", "keep_prices")
 _FOR_A_SITE = tuple(key for key in SiteSettings.__struct_fields__ if key not in ("hidden", "wishes"))
@@ -41,7 +43,8 @@ class _Named(msgspec.Struct):
 
 class _Ranking(_Named):
     formula: str
-    site: str
+    site: str | None = None
+    """The site that it must fit. A ranking that is put back after a deletion need fit none."""
 
 
 class _File(msgspec.Struct):
@@ -53,14 +56,14 @@ class _File(msgspec.Struct):
 async def overview(request: web.Request) -> web.Response:
     engine = request.app[ENGINE]
     settings = engine.settings.current
+    warnings = list(_warnings(engine))
     return reply(
         {
             "general": {key: getattr(settings, key) for key in _GENERAL},
             "rankings": settings.rankings,
             "sites": [_site_entry(engine, site) for site in engine.sites().values()],
-            "problems": _bad_files(engine)
-            + engine.unsaved()
-            + slips_in(engine.home, settings, engine.sites()),
+            "problems": [str(slip) for _, slip in warnings],
+            "warnings": [_warning_entry(*each) for each in warnings],
             "path": str(engine.settings.path),
         }
     )
@@ -71,8 +74,7 @@ async def change_general(request: web.Request) -> web.Response:
     changes = await read_body(request, dict[str, float | bool])
     _require_keys(changes, _GENERAL)
     with request.app[ENGINE].settings.editing() as settings:
-        for key, value in changes.items():
-            setattr(settings, key, value)
+        change(settings, changes)
     return reply({})
 
 
@@ -85,8 +87,7 @@ async def change_site(request: web.Request) -> web.Response:
     if isinstance(formula := changes.get("formula"), str):
         _require_formula(formula, site)
     with engine.settings.editing(may_wait=changes.keys() <= _NEEDED_TO_RANK) as settings:
-        for key, value in changes.items():
-            setattr(settings.site(site.name), key, value)
+        change(settings.site(site.name), changes)
     if formula:
         engine.note_ranking_chosen(site.name)
     return reply({})
@@ -99,6 +100,7 @@ async def delete_site(request: web.Request) -> web.Response:
     remove_site(engine.home, name)
     with explained():
         await engine.work(clear_history, engine.home, engine.store, name)
+    engine.settings.forget_hidden(name)
     return reply({})
 
 
@@ -114,7 +116,8 @@ async def delete_history(request: web.Request) -> web.Response:
 @routes.put("/api/rankings")
 async def save_ranking(request: web.Request) -> web.Response:
     engine, ranking = request.app[ENGINE], await read_body(request, _Ranking)
-    _require_formula(ranking.formula, named_site(engine, ranking.site))
+    if ranking.site is not None:
+        _require_formula(ranking.formula, named_site(engine, ranking.site))
     if not 0 < len(name := ranking.name.strip()) <= LONGEST_NAME:
         raise UserError(f"Give the ranking a name, of at most {LONGEST_NAME} letters.")
     with engine.settings.editing() as settings:
@@ -159,6 +162,25 @@ async def import_settings(request: web.Request) -> web.Response:
 
 def _bad_files(engine: Engine) -> list[str]:
     return [str(error) for error in (engine.settings.error, *engine.profile_errors()) if error]
+
+
+def _warnings(engine: Engine) -> Iterator[tuple[str, Slip]]:
+    """Each warning, after the part of the settings page where its cause is."""
+    if error := engine.settings.error:
+        yield "page", Slip(str(error))
+    for bad in engine.profile_errors():
+        yield "sites", Slip(str(bad).removeprefix(f"{bad.source}: "), Path(bad.source))
+    for text in engine.unsaved():
+        yield "page" if text in engine.home.unsaved else "history", Slip(text)
+    for slip in find_slips(engine.home, engine.settings.current, engine.sites()):
+        yield (
+            f"site {slip.site}" if slip.site else f"ranking {slip.ranking}" if slip.ranking else "file",
+            slip,
+        )
+
+
+def _warning_entry(place: str, slip: Slip) -> dict[str, str | None]:
+    return {"place": place, "text": slip.text, "file": str(slip.file) if slip.file else None}
 
 
 def _site_entry(engine: Engine, site: Site) -> dict[str, Any]:
