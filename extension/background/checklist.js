@@ -1,6 +1,8 @@
 /** While the page of `rerank setup` is open in this browser, tells Rerank which of its steps are done. */
 
 import { call } from "../lib/api.js";
+import { setupPageAt } from "../lib/introduction.js";
+import { pairIfSetup } from "./pairing.js";
 
 const SETUP_PAGE = { url: "http://127.0.0.1/setup/*" };
 const REPORT_MS = 1000;
@@ -14,7 +16,11 @@ let isWatching = false;
 
 /** Call at once when the background script starts. */
 export function followSetup() {
-  chrome.tabs.onUpdated.addListener((_id, { status }, tab) => status === "complete" && watchIfSetup(tab));
+  chrome.tabs.onUpdated.addListener((_id, { status }, tab) => {
+    if (status !== "complete") return;
+    watchIfSetup(tab);
+    pairIfSetup(tab);
+  });
   chrome.tabs.onActivated.addListener(({ tabId }) => chrome.tabs.get(tabId).then(watchIfSetup, () => {}));
   chrome.runtime.onInstalled.addListener(async () => {
     const tab = (await chrome.tabs.query(SETUP_PAGE)).at(-1);
@@ -22,12 +28,13 @@ export function followSetup() {
     watchIfSetup(tab);
     await chrome.tabs.update(tab.id, { active: true });
     await chrome.windows.update(tab.windowId, { focused: true });
+    await pairIfSetup(tab);
   });
 }
 
 /** @param {chrome.tabs.Tab} tab */
-async function watchIfSetup({ url = "" }) {
-  if (!/^http:\/\/127\.0\.0\.1:\d+\/setup\//.test(url)) return;
+async function watchIfSetup({ url }) {
+  if (!setupPageAt(url)) return;
   watchUntil = Date.now() + WATCH_MS;
   if (isWatching) return;
   isWatching = true;
@@ -50,6 +57,7 @@ async function progress() {
   return {
     browser: location.protocol === "moz-extension:" ? "firefox" : "chromium",
     pinned: (await chrome.action.getUserSettings()).isOnToolbar,
+    installed: (await chrome.management.getSelf()).installType !== "development",
     ranked: badges.some((badge) => RANKED.includes(badge)),
   };
 }

@@ -3,12 +3,13 @@
  * The proxy cannot tell a private window from another, so none is sent there.
  */
 
+import { HAS_PROXY_ROUTE } from "../lib/api.js";
 import { proxyForOwn } from "./carry/sending.js";
 import { pacScript, routeOf } from "./pac.js";
 import { remembered } from "./remembered.js";
 
 /** Firefox asks about each request, and keeps its own proxy settings for those that we pass over. */
-const firefoxRequests = /** @type {any} */ (chrome.proxy).onRequest;
+const firefoxRequests = /** @type {any} */ (chrome.proxy)?.onRequest;
 
 /** The browser of `rerank browse` is allowed on all sites, and is started with the proxy for them all. */
 export const IS_OWN_BROWSER = Boolean(chrome.runtime.getManifest().host_permissions?.includes("*://*/*"));
@@ -29,6 +30,7 @@ export function listenForRequests() {
  * @returns {Promise<string | null>} The reason, if this browser's settings stand in the way.
  */
 export async function route(state, trusted) {
+  if (!HAS_PROXY_ROUTE) return null;
   const routes = state?.hosts.length
     ? { port: state.port, hosts: state.hosts, names: state.names, trusted }
     : null;
@@ -76,6 +78,16 @@ export async function routeOwnBrowser(state, isStarting) {
 /** @returns {Promise<{isAway: boolean, upstream: string | null}>} */
 function ownRoute() {
   return chrome.storage.session.get({ isAway: false, upstream: null });
+}
+
+/**
+ * Whether our request would leave by another way than the tab's own did. A Firefox container or private window
+ * may have a proxy of its own, and a copy from a store cannot send a request there.
+ * @param {{type?: string} | undefined} proxy The one that the tab's request took.
+ * @param {CarryingTab} tab
+ */
+export function wouldGoRound(proxy, { cookie_store }) {
+  return !HAS_PROXY_ROUTE && (proxy?.type ?? "direct") !== "direct" && cookie_store !== "firefox-default";
 }
 
 /** @param {string} url */

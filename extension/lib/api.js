@@ -2,6 +2,9 @@
 
 import { ApiError, probe } from "./challenge.js";
 
+/** A copy from a store lacks the permission, and so stays on the browser route. */
+export const HAS_PROXY_ROUTE = Boolean(globalThis.chrome?.proxy);
+
 /** @type {(call: ApiCall) => Promise<any>} Only the background script has a connection. */
 let send = viaBackground;
 let isPrivateContext = false;
@@ -56,7 +59,9 @@ export async function currentPairing() {
   if (provided?.managed) return { ...provided, proxied: true };
   const pairing = !provided || pastedOver === codeOf(provided) ? pasted : provided;
   // A browser that was paired by a code alone may rely on the certificate.
-  return pairing ? { ...pairing, proxied: proxied ?? Boolean(pasted && !pastedOver) } : null;
+  return pairing
+    ? { ...pairing, proxied: HAS_PROXY_ROUTE && (proxied ?? Boolean(pasted && !pastedOver)) }
+    : null;
 }
 
 /** @param {boolean} proxied Whether sites go through the proxy where this browser trusts the certificate. */
@@ -71,7 +76,14 @@ export function useProxy(proxied) {
 export async function pair(code) {
   const parts = /^(\d{1,5})-([0-9a-f]{32,})$/.exec(code.trim());
   if (!parts) throw new ApiError("refused", "That is not a whole pairing code. Copy it again.");
-  const pairing = { port: Number(parts[1]), token: parts[2] };
+  await keepPairing({ port: Number(parts[1]), token: parts[2] });
+}
+
+/**
+ * Throws an ApiError, and keeps nothing, unless the port shows that it knows the token.
+ * @param {Pairing} pairing
+ */
+export async function keepPairing(pairing) {
   await probe(pairing);
   await chrome.storage.local.set({ pairing, pastedOver: codeOf(await providedPairing()) });
 }
@@ -80,7 +92,7 @@ export async function pair(code) {
  * `rerank setup` and `rerank browse` write copies of the extension with this file added.
  * @returns {Promise<Pairing | null>}
  */
-async function providedPairing() {
+export async function providedPairing() {
   try {
     return await (await fetch(chrome.runtime.getURL("pairing.json"), { cache: "no-store" })).json();
   } catch {

@@ -31,7 +31,7 @@ export function newNonce() {
 /**
  * Signs a challenge. The step keeps a proof from being sent back, and the port from being passed on.
  * @param {Pairing} pairing
- * @param {"probe" | "rerank" | "extension"} step
+ * @param {"probe" | "rerank" | "extension" | "number" | "seal"} step
  * @param {...string} nonces
  */
 export async function proof({ token, port }, step, ...nonces) {
@@ -68,6 +68,6 @@ export async function probe(pairing) {
 }
 
 /** @param {Uint8Array} bytes */
-function hex(bytes) {
+export function hex(bytes) {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
 }

@@ -68,12 +68,9 @@ function pairingForm(paired) {
   });
   return plainState(
     "Pair with Rerank",
-    element(
-      "p",
-      {},
-      "The extension that “rerank setup” gives you is paired already. For this one, print a code:",
-    ),
-    copyable("rerank extension --code"),
+    element("p", {}, "This extension needs the Rerank program on this computer. Run this in a terminal:"),
+    copyable("rerank setup"),
+    element("p", {}, "Or paste the code that “rerank extension --code” prints."),
     form,
     error,
   );

@@ -1,6 +1,6 @@
 /** The options page. It keeps nothing itself: Rerank's backend owns the settings. */
 
-import { call } from "../lib/api.js";
+import { HAS_PROXY_ROUTE, call } from "../lib/api.js";
 import { ApiError } from "../lib/challenge.js";
 import { button, byId, element, toggle } from "../lib/dom.js";
 import { ask, messageOf } from "../lib/messages.js";
@@ -33,7 +33,7 @@ async function show() {
       savedRankings(overview.rankings, warnings),
       history(overview.general, warnings.at("history")),
       backup(overview.path, warnings.at("file"), show),
-      await otherWay(link),
+      ...(HAS_PROXY_ROUTE ? [await otherWay(link)] : []),
       warnings.restorer,
     );
   } catch (error) {

@@ -10,7 +10,12 @@ import subprocess
 import pytest
 from aiohttp import web
 
-from rerank_proxy.browsers.extension_files import everyday_copies, extension_folder, write_everyday_copies
+from rerank_proxy.browsers.extension_files import (
+    everyday_copies,
+    extension_folder,
+    write_everyday_copies,
+    write_store_package,
+)
 from rerank_proxy.control.access import Access, Ports
 from rerank_proxy.demo import make_shop, shop_profile
 from rerank_proxy.demo.stock import load_stock
@@ -33,6 +38,8 @@ class World:
         self.certificate = SiteCertificate(folder / "public", "shop.test", "api.shop.test", "bank.test")
         self.ports = Ports(0, 0)
         self.searches = []
+        self.is_from_store = False
+        """Whether an everyday browser gets its store's package, which is not paired."""
         self.intercept = None
         """An async function of (request, handler) that stands in front of the shop's searches."""
         self._proxy = contextlib.AsyncExitStack()
@@ -103,11 +110,13 @@ def sites_own_ids(page=1, cut="Ideal"):
 
 
 def allowed_extension(world, family=None):
-    """As shipped, or as `rerank setup` writes it for a family, and allowed on the shop: no test can click the
-    browser's question."""
+    """As shipped, or as `rerank setup` or a store gives it to a family, and allowed on the shop: no test can
+    click the browser's question."""
     folder = world.folder / "extension"
     write_everyday_copies(world.home, world.ports.control, Access(world.home).token())
     source = everyday_copies(world.home)[family] if family else extension_folder()
+    if world.is_from_store:
+        write_store_package(source := world.folder / "package.zip", family)
     if source.is_dir():
         shutil.copytree(source, folder, dirs_exist_ok=True)
     else:

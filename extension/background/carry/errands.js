@@ -1,7 +1,7 @@
 /** Sends Rerank's own requests, for as long as a tab is at the site if one searched, and reports the answers. */
 
 import { callerFor } from "../../lib/api.js";
-import { goesToProxy } from "../routing.js";
+import { goesToProxy, wouldGoRound } from "../routing.js";
 import { isCarried } from "./choice.js";
 import { proxyFor } from "./last-sent.js";
 import { send } from "./sending.js";
@@ -15,9 +15,9 @@ const REPORT_MS = 15_000;
 export async function runErrand({ id, tab, request }, isPrivate) {
   const isWanted =
     (await isCarried(request.url, isPrivate)) && (tab.id === null || (await isOpen(tab, isPrivate)));
-  const outcome = isWanted
-    ? await send(await unseenByProxy(request), await proxyFor(request.url, tab)).catch(() => ({}))
-    : { fault: "left" };
+  const proxy = await proxyFor(request.url, tab);
+  const fault = isWanted ? wouldGoRound(proxy, tab) && "own proxy" : "left";
+  const outcome = fault ? { fault } : await send(await unseenByProxy(request), proxy).catch(() => ({}));
   await callerFor(isPrivate)("POST", "/api/tab/report", { id, ...outcome }, REPORT_MS);
 }
 

@@ -1,4 +1,4 @@
-"""The extension's files: where they are, copies that are already paired, and a zip to sign.
+"""The extension's files: where they are, copies that are already paired, and zips to sign or to submit.
 
 A copy is paired by a file inside it. Browsers show an extension's files to that extension alone, so the token
 passes through no page.
@@ -18,6 +18,7 @@ from rerank_proxy.home import Home, write_private
 
 Files = dict[str, bytes]
 
+_PAGE_WORLD = "content/page-world/"
 _FIREFOX_PERMISSIONS = ("webRequestBlocking", "webRequestFilterResponse")
 
 
@@ -55,12 +56,22 @@ def write_paired_copy(folder: Path, control_port: int, token: str, family: str =
 
 
 def write_zip(path: Path) -> None:
+    """Pack the extension as it is shipped, for both families and both routes."""
     path.write_bytes(_zipped(_files()))
 
 
-def _paired_files(family: str, pairing: dict[str, Any]) -> Files:
-    """The shipped manifest suits both families, but each warns of the other's keys. A copy drops those."""
+def write_store_package(path: Path, family: str) -> None:
+    """Pack the extension for a family's store, with only what the browser route needs there."""
     files = _files()
+    manifest = _manifest_for(family, files)
+    manifest["permissions"].remove("proxy")
+    if family == "firefox":  # it rewrites answers on their way in, and never runs these
+        files = {name: content for name, content in files.items() if not name.startswith(_PAGE_WORLD)}
+    path.write_bytes(_zipped(files | {"manifest.json": _as_json(manifest)}))
+
+
+def _manifest_for(family: str, files: Files) -> Any:
+    """The shipped manifest suits both families, but each warns of the other's keys. A copy drops those."""
     manifest = json.loads(files["manifest.json"])
     if family == "firefox":
         del manifest["background"]["service_worker"], manifest["minimum_chrome_version"]
@@ -70,6 +81,13 @@ def _paired_files(family: str, pairing: dict[str, Any]) -> Files:
         manifest["permissions"] = [
             each for each in manifest["permissions"] if each not in _FIREFOX_PERMISSIONS
         ]
+    return manifest
+
+
+def _paired_files(family: str, pairing: dict[str, Any]) -> Files:
+    files = _files()
+    manifest = _manifest_for(family, files)
+    if family == "chromium":
         # Chromium keeps its compiled worker until the version changes, whatever the files say.
         manifest["version_name"] = manifest["version"]
         manifest["version"] += f".{zlib.crc32(b''.join(files.values())) % 2**16}"
@@ -77,8 +95,11 @@ def _paired_files(family: str, pairing: dict[str, Any]) -> Files:
         manifest["host_permissions"] = manifest.pop("optional_host_permissions")
         # It has the proxy. And Chromium drops the page that it is opening when an extension with these loads.
         manifest["permissions"] = [each for each in manifest["permissions"] if "Request" not in each]
-    written = {"manifest.json": manifest, "pairing.json": pairing}
-    return files | {name: json.dumps(value, indent=2).encode() for name, value in written.items()}
+    return files | {"manifest.json": _as_json(manifest), "pairing.json": _as_json(pairing)}
+
+
+def _as_json(value: object) -> bytes:
+    return json.dumps(value, indent=2).encode()
 
 
 def _files() -> Files:

@@ -10,9 +10,8 @@ from rerank_proxy.settings import SettingsFile
 
 _STEPS = """
 `rerank setup` adds it to your everyday browser, with nothing to paste.
-
-If you load this folder yourself, or a signed copy, click Rerank's toolbar button
-and paste this code. Keep it to yourself.
+It also pairs this folder, or a signed copy, if you have loaded that. Or else click
+Rerank's toolbar button and paste this code. Keep it to yourself.
 
      {code}"""
 
@@ -25,11 +24,22 @@ and paste this code. Keep it to yourself.
     type=click.Path(dir_okay=False, path_type=Path),
     help="Pack the extension into this file, to have it signed.",
 )
-def command(only_code: bool, zip_path: Path | None) -> None:
+@click.option(
+    "--store",
+    "family",
+    type=click.Choice(["chromium", "firefox"]),
+    help="With --zip: pack it for this browser's store, without the proxy route.",
+)
+def command(only_code: bool, zip_path: Path | None, family: str | None) -> None:
     """Print the browser extension's folder, and a code that pairs it."""
-    from rerank_proxy.browsers.extension_files import extension_folder, write_zip
+    from rerank_proxy.browsers.extension_files import extension_folder, write_store_package, write_zip
 
-    if zip_path:
+    if family and not zip_path:
+        raise click.UsageError("--store needs --zip FILE.")
+    if zip_path and family:
+        write_store_package(zip_path, family)
+        click.echo(zip_path)
+    elif zip_path:
         write_zip(zip_path)
         click.echo(zip_path)
     elif only_code:

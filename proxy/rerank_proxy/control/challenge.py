@@ -10,7 +10,7 @@ from typing import Literal
 PROBE_PATH, LINK_PATH = "/api/proof", "/api/link"
 """These two routes need no secret: they are where the challenges are put."""
 
-Step = Literal["probe", "rerank", "extension"]
+Step = Literal["probe", "rerank", "extension", "number", "seal"]
 
 
 def new_nonce() -> str:

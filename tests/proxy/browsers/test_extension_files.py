@@ -68,3 +68,33 @@ def test_the_setup_page_names_the_lowest_versions_that_the_manifest_does():
     page = resources.files("rerank_proxy.control.setup") / "page"
     assert set(re.findall(r"lowest: (\d+)", (page / "page.js").read_text("utf-8"))) == lowest
     assert set(re.findall(r"(?:Edge|Firefox) (\d+)", (page / "index.html").read_text("utf-8"))) == lowest
+
+
+def store_package(family, folder):
+    path = folder / f"{family}.zip"
+    assert CliRunner().invoke(main, ["extension", "--zip", str(path), "--store", family]).exit_code == 0
+    package = zipfile.Path(path)
+    assert not (package / "pairing.json").exists()
+    return json.loads((package / "manifest.json").read_text())
+
+
+def test_a_stores_package_has_no_key_or_permission_that_its_browser_does_not_need(tmp_path):
+    chromium, firefox = store_package("chromium", tmp_path), store_package("firefox", tmp_path)
+    assert chromium.keys() - firefox.keys() == {"minimum_chrome_version"}
+    assert firefox.keys() - chromium.keys() == {"browser_specific_settings"}
+    assert chromium["background"].keys() ^ firefox["background"].keys() == {"service_worker", "scripts"}
+    assert "default_area" not in chromium["action"]
+    assert chromium["version"] == firefox["version"] == metadata.version("rerank")
+    assert len(chromium["description"]) <= 132
+    only_firefoxs = {"webRequestBlocking", "webRequestFilterResponse"}
+    assert set(chromium["permissions"]) == set(firefox["permissions"]) - only_firefoxs
+    assert "proxy" not in firefox["permissions"]
+    assert CliRunner().invoke(main, ["extension", "--store", "firefox"]).exit_code == 2
+
+
+def test_the_stores_are_given_a_reason_for_each_permission_and_kind_of_data(tmp_path, pytestconfig):
+    manifest = store_package("firefox", tmp_path)
+    data = manifest["browser_specific_settings"]["gecko"]["data_collection_permissions"]["required"]
+    hosts = manifest["host_permissions"] + manifest["optional_host_permissions"]
+    explained = re.findall(r"(?m)^\| `(.*?)` \|", (pytestconfig.rootpath / "STORES.md").read_text("utf-8"))
+    assert explained == manifest["permissions"] + hosts + data

@@ -65,4 +65,6 @@ def _answer_in(report: Report, request: Request) -> Fetched:
 def _failure(fault: str, host: str) -> SiteError:
     if fault == "left":
         return Stopped("the site's tab has been closed")
+    if fault == "own proxy":
+        return Stopped("this tab uses a proxy, which the extension from a store cannot follow")
     return too_large() if fault == "too large" else Passing(f"the browser could not reach {host}")

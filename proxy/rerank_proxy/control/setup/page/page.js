@@ -15,7 +15,7 @@ function say(id, text) {
   if (byId(id).textContent !== text) byId(id).textContent = text;
 }
 
-function show({ copies, at_login, browsers }) {
+function show({ copies, at_login, browsers, is_pairing }) {
   const progress = browsers[browser.family];
   const done = {
     running: true,
@@ -30,6 +30,9 @@ function show({ copies, at_login, browsers }) {
   }
   byId("at-login").hidden = !at_login;
   byId("not-at-login").hidden = at_login;
+  byId("pairing").hidden = !is_pairing;
+  byId("loading").hidden = is_pairing;
+  byId("loaded").hidden = Boolean(progress?.installed);
   say("place", copies[browser.family] ?? "");
   const steps = left.length === 1 ? "One step is left. It is" : `${left.length} steps are left. Each is`;
   say("status", done.ranked ? "All set. You can close this page." : `${steps} ticked off as you do it.`);
