@@ -41,19 +41,22 @@ class Chromium:
         await until(lambda: ours[0].evaluate("Boolean(globalThis.chrome?.storage)"))
         return cls(context, await context.new_page(), ours[0])
 
+    def address_of(self, path):
+        return self.worker.url.partition("background/")[0] + path
+
     async def popup(self):
         """It opens while the site's tab is the active one, then gets a window, so that both are painted."""
         page = await self.context.new_page()
         await page.set_viewport_size({"width": 400, "height": 600})
         await self.tab.bring_to_front()
-        await page.goto(self.worker.url.replace("background/main.js", "popup/popup.html"))
+        await page.goto(self.address_of("popup/popup.html"))
         await page.locator("#content > *").wait_for(state="attached")
         await page.evaluate("chrome.tabs.getCurrent().then(({id}) => chrome.windows.create({tabId: id}))")
         return page
 
     async def options(self):
         page = await self.context.new_page()
-        await page.goto(self.worker.url.replace("background/main.js", "options/options.html"))
+        await page.goto(self.address_of("options/options.html"))
         return page
 
     async def ids(self):

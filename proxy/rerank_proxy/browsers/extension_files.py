@@ -88,9 +88,7 @@ def _paired_files(family: str, pairing: dict[str, Any]) -> Files:
     files = _files()
     manifest = _manifest_for(family, files)
     if family == "chromium":
-        # Chromium keeps its compiled worker until the version changes, whatever the files say.
-        manifest["version_name"] = manifest["version"]
-        manifest["version"] += f".{zlib.crc32(b''.join(files.values())) % 2**16}"
+        files |= _renewed_worker(manifest, zlib.crc32(b"".join(files.values())))
     if pairing.get("managed"):
         manifest["host_permissions"] = manifest.pop("optional_host_permissions")
         # It has the proxy. And Chromium drops the page that it is opening when an extension with these loads.
@@ -100,6 +98,19 @@ def _paired_files(family: str, pairing: dict[str, Any]) -> Files:
 
 def _as_json(value: object) -> bytes:
     return json.dumps(value, indent=2).encode()
+
+
+def _renewed_worker(manifest: Any, checksum: int) -> Files:
+    """Give the worker a name and the manifest a version that change with the files, and return the new file.
+
+    Chromium runs its stored copy of an unpacked extension's worker for as long as the name stays the same,
+    so after an upgrade a restarted browser would still run the old code.
+    """
+    name = f"background/start-{checksum:08x}.js"
+    manifest["background"]["service_worker"] = name
+    manifest["version_name"] = manifest["version"]
+    manifest["version"] += f".{checksum % 2**16}"
+    return {name: b'import "./main.js";\n'}
 
 
 def _files() -> Files:

@@ -2,11 +2,13 @@
 
 import asyncio
 import secrets
+import shutil
 
 import pytest
 from aiohttp import web
 from playwright.async_api import expect
 
+from rerank_proxy.browsers import extension_files
 from rerank_proxy.control.access import Access
 from rerank_proxy.control.lessons import Lesson
 from tests.support.browsing import PATIENCE, World, until
@@ -417,3 +419,14 @@ async def test_a_challenge_is_left_to_the_user_and_pauses_the_site(world, shop, 
     await expect(browser.tab.get_by_text("Just a moment")).to_be_visible()
     assert (await until(lambda: world.proxy.engine.paused(shop.name))).stepped_aside
     assert len(shop.searches) == 1
+
+
+async def test_a_restarted_browser_runs_the_upgraded_extension(world, tmp_path, monkeypatch):
+    release = shutil.copytree(extension_files.extension_folder(), tmp_path / "release")
+    monkeypatch.setattr(extension_files, "extension_folder", lambda: release)
+    for number in (1, 2):
+        with (release / "background/link.js").open("a") as script:
+            script.write(f"globalThis.release = {number};")
+        async with everyday_browser(world, is_paired=True) as browser:
+            await until(browser.link)
+            assert await browser.worker.evaluate("globalThis.release") == number
