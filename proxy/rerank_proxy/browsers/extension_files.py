@@ -87,8 +87,7 @@ def _manifest_for(family: str, files: Files) -> Any:
 def _paired_files(family: str, pairing: dict[str, Any]) -> Files:
     files = _files()
     manifest = _manifest_for(family, files)
-    if family == "chromium":
-        files |= _renewed_worker(manifest, zlib.crc32(b"".join(files.values())))
+    files |= _outdate_stored_copies(manifest, zlib.crc32(b"".join(files.values())))
     if pairing.get("managed"):
         manifest["host_permissions"] = manifest.pop("optional_host_permissions")
         # It has the proxy. And Chromium drops the page that it is opening when an extension with these loads.
@@ -100,17 +99,18 @@ def _as_json(value: object) -> bytes:
     return json.dumps(value, indent=2).encode()
 
 
-def _renewed_worker(manifest: Any, checksum: int) -> Files:
-    """Give the worker a name and the manifest a version that change with the files, and return the new file.
+def _outdate_stored_copies(manifest: Any, checksum: int) -> Files:
+    """Make the version and the worker's name change with the files, and return any file that this needs.
 
-    Chromium runs its stored copy of an unpacked extension's worker for as long as the name stays the same,
-    so after an upgrade a restarted browser would still run the old code.
+    Firefox keeps its own copy of a manifest until the version changes, and Chromium its copy of a worker
+    until the name does. After an upgrade, a restarted browser would still run the old ones.
     """
-    name = f"background/start-{checksum:08x}.js"
-    manifest["background"]["service_worker"] = name
-    manifest["version_name"] = manifest["version"]
-    manifest["version"] += f".{checksum % 2**16}"
-    return {name: b'import "./main.js";\n'}
+    release, worker = manifest["version"], f"background/start-{checksum:08x}.js"
+    manifest["version"] = f"{release}.{checksum % 2**16}"
+    if "service_worker" not in manifest["background"]:
+        return {}
+    manifest["version_name"], manifest["background"]["service_worker"] = release, worker
+    return {worker: b'import "./main.js";\n'}
 
 
 def _files() -> Files:

@@ -57,6 +57,7 @@ def test_everyday_copies_ask_for_each_site_and_follow_a_new_port(tmp_path):
         assert json.loads((copy / "pairing.json").read_text()) == {"port": 2, "token": "secret"}
         manifest = json.loads((copy / "manifest.json").read_text())
         assert manifest["host_permissions"] == ["http://127.0.0.1/*"]
+        assert manifest["version"].startswith(f"{metadata.version('rerank')}."), "browsers cache by version"
         assert not {"web_accessible_resources", "externally_connectable"} & manifest.keys()
         assert ("webRequestFilterResponse" in manifest["permissions"]) == (copy is not chromium)
 
