@@ -112,7 +112,7 @@ async def waiting(folder: Path, has_trace: bool) -> None:
             f"http://{host}{GROCERY_PATH}",
         )
         await tab.goto(f"{search}?q=tea")
-        await popup.goto(worker.url.replace("background/main.js", "popup/popup.html"))
+        await popup.goto(worker.url.partition("background/")[0] + "popup/popup.html")
         button, watch = (
             popup.get_by_role("button", name="Rank this page"),
             _Watch(tab, shop, engine, has_trace),
