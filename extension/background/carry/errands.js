@@ -1,7 +1,7 @@
 /** Sends Rerank's own requests, for as long as a tab is at the site if one searched, and reports the answers. */
 
 import { callerFor } from "../../lib/api.js";
-import { goesToProxy, wouldGoRound } from "../routing.js";
+import { wouldGoRound } from "../routing.js";
 import { isCarried } from "./choice.js";
 import { proxyFor } from "./last-sent.js";
 import { send } from "./sending.js";
@@ -17,18 +17,8 @@ export async function runErrand({ id, tab, request }, isPrivate) {
     (await isCarried(request.url, isPrivate)) && (tab.id === null || (await isOpen(tab, isPrivate)));
   const proxy = await proxyFor(request.url, tab);
   const fault = isWanted ? wouldGoRound(proxy, tab) && "own proxy" : "left";
-  const outcome = fault ? { fault } : await send(await unseenByProxy(request), proxy).catch(() => ({}));
+  const outcome = fault ? { fault } : await send(request, proxy).catch(() => ({}));
   await callerFor(isPrivate)("POST", "/api/tab/report", { id, ...outcome }, REPORT_MS);
-}
-
-/**
- * A private window's errand leaves from here, and so meets the proxy. That drops the header, and looks away.
- * @param {Errand["request"]} request
- * @returns {Promise<Errand["request"]>}
- */
-async function unseenByProxy(request) {
-  if (!(await goesToProxy(request.url))) return request;
-  return { ...request, headers: [...request.headers, ["Rerank-Errand", "1"]] };
 }
 
 /**

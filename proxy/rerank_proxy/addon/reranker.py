@@ -19,8 +19,6 @@ from rerank_proxy.messages import MAX_BODY_BYTES, Response
 from rerank_proxy.sites import Site
 
 _KEY = "rerank"
-_ERRAND = "Rerank-Errand"
-"""Marks a request that the extension sends for a private window. It must leave no trace here."""
 
 
 @dataclass
@@ -60,10 +58,10 @@ class Reranker:
         if flow.response or flow.error:
             return
         request = flow.request
-        if request.headers.pop(_ERRAND, None):
-            request.stream = True
-            return
         with self._failing_open("Reading a request"):
+            if self._engine.services.handed_out.has(request.method, request.url):
+                request.stream = True
+                return
             serving = self._engine.sites_at(request.host, request.port)
             sites = [site for site in serving if site.may_be_search(request.method, request.url)]
             recording = self._engine.recording(request.host, request.port)

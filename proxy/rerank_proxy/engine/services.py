@@ -17,6 +17,7 @@ from rerank_core.index.store.unsaved import UnsavedStore
 from rerank_proxy.cache import open_store
 from rerank_proxy.errors import UserError
 from rerank_proxy.fetch import Fetcher
+from rerank_proxy.fetch.carrying import HandedOut
 from rerank_proxy.fetch.pacing import UnsavedPacer
 from rerank_proxy.home import Home, write_private
 from rerank_proxy.settings import SettingsFile, UnsavedSettings
@@ -39,6 +40,7 @@ class Services:
     parser: ThreadPoolExecutor
     """The threads that read and write pages."""
     is_private: bool = False
+    handed_out: HandedOut = field(default_factory=HandedOut)
     _parsing: asyncio.Lock = field(default_factory=asyncio.Lock)
 
     @classmethod
@@ -56,7 +58,7 @@ class Services:
 
     @contextlib.asynccontextmanager
     async def open_private(self) -> AsyncIterator["Services"]:
-        """Give the services of private windows. They write nothing, and share only threads with these."""
+        """Give the services of private windows. They write nothing, and share no knowledge with these."""
         settings = UnsavedSettings(self.settings)
         async with Fetcher(self.home, settings) as fetcher:
             fetcher.pacer = UnsavedPacer(self.home.pacing)

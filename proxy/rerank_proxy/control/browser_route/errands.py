@@ -6,13 +6,14 @@ from collections import defaultdict
 from collections.abc import Awaitable, Callable
 
 from rerank_proxy.control.browser_route.wire import Errand, Report, Tab, WireRequest
-from rerank_proxy.fetch.carrying import TIMEOUT_SECONDS
+from rerank_proxy.fetch.carrying import TIMEOUT_SECONDS, HandedOut
 
 Send = Callable[[Errand], Awaitable[None]]
 
 
 class Errands:
-    def __init__(self) -> None:
+    def __init__(self, handed_out: HandedOut) -> None:
+        self._handed_out = handed_out
         self._open: dict[str, asyncio.Future[Report]] = {}
         self._unsent: defaultdict[str, asyncio.Queue[Errand]] = defaultdict(asyncio.Queue)
         """By browser. They outlast a link, since a browser may stop the extension and start it again."""
@@ -43,13 +44,18 @@ class Errands:
                 errand = await self._unsent[browser].get()
                 if errand.id in self._open:
                     sent = (sent & self._open.keys()) | {errand.id}
+                    self._handed_out.add(errand.id, errand.request.method, errand.request.url)
                     await send(errand)
         finally:
             self._links.remove(browser)
             for lost in sent:
-                self.finish(Report(lost))
+                self._answer(Report(lost))
 
     def finish(self, report: Report) -> None:
+        self._handed_out.remove(report.id)
+        self._answer(report)
+
+    def _answer(self, report: Report) -> None:
         waiting = self._open.get(report.id)
         if waiting and not waiting.done():
             waiting.set_result(report)

@@ -40,7 +40,7 @@ class _Answered(_Sent, kw_only=True):
 
 
 def add_browser_routes(app: web.Application) -> None:
-    app[_ERRANDS] = Errands()
+    app[_ERRANDS] = Errands(app[ENGINE].services.handed_out)
     app.add_routes(routes)
 
 

@@ -29,8 +29,8 @@ async def private_app(ordinary: Engine) -> AsyncIterator[web.Application]:
     app.add_routes([*page.routes, *ranking.routes])
     app.router.add_post("/api/lesson", lesson.status)
     app.router.add_patch("/api/sites/{name}", settings.change_site)
-    add_browser_routes(app)
     async with ordinary.open_private() as app[ENGINE]:
+        add_browser_routes(app)
         runner = web.AppRunner(app)
         await runner.setup()
         try:
