@@ -27,7 +27,7 @@ ALGORITHM_NAMES = (DEFAULT_ALGORITHM, *_PAPER)
 def algorithm_named(
     name: str, formula: Formula, catalog: Catalog, density: Density | None = None
 ) -> AlgorithmMaker:
-    """What a `Search` takes as its algorithm. Raises ValueError, with the reason, if it does not fit."""
+    """Look up an algorithm for a `Search`. Raises ValueError, with the reason, if it does not fit."""
     if name == DEFAULT_ALGORITHM:
         return Planner
     if name not in _PAPER:

@@ -29,12 +29,12 @@ def with_derived(catalog: Catalog, names: Iterable[str]) -> Catalog:
 
 
 def is_derived(name: str, catalog: Catalog) -> bool:
-    """A site's own field of the same name wins."""
+    """Whether a name is worked out from the row. A site's own field of the same name wins."""
     return name not in catalog.by_name and (name in _NAMES or is_phrase_name(name))
 
 
 def sizes_of(row: Row, locale: str) -> dict[str, float]:
-    """What the row says in so many words outranks its title.
+    """A row's pack sizes. What the row says in so many words outranks its title.
 
     A row with a range of prices stands for several variants, and its title's size belongs to one at most.
     """
@@ -57,7 +57,10 @@ def values_of(row: Row, names: Iterable[str], catalog: Catalog) -> dict[str, flo
 
 
 def column_of(rows: Rows, name: str, catalog: Catalog) -> Numbers:
-    """As `Rows.column`. A size that would make its row absurdly cheap is likely misread, and is missing."""
+    """Every row's value under a name, be it the site's own or derived.
+
+    A size that would make its row absurdly cheap is likely misread, and counts as missing.
+    """
     if not is_derived(name, catalog) or name in OFFER_NAMES:
         return rows.column(name)
     rows.define(name, partial(_value, name, catalog.locale))

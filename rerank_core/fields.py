@@ -82,7 +82,7 @@ class Field:
         return max(0, -int(Decimal(repr(self.step)).as_tuple().exponent))
 
     def multiple(self, steps: int) -> float:
-        """That many steps, as the very float that reading the number from a page would give."""
+        """The value of so many steps, as the very float that reading the number from a page would give."""
         return round(steps * self.step, self._decimals)
 
     def shift(self, value: float, steps: int) -> float:
@@ -127,7 +127,7 @@ class Catalog:
     depth: int | None = None
     """The site shows no more than this many rows of one search, however many match."""
     locale: str = ""
-    """As in "de_DE": how the titles write their numbers and units."""
+    """How the titles write their numbers and units, as in "de_DE"."""
     learnt: bool = False
     """Its claims are guesses. A proof rests on none until a second way of asking has borne it out."""
     words: str = ""

@@ -244,7 +244,10 @@ class Knowledge:
 
     @cached_property
     def _unread(self) -> list[Unread]:
-        """Worked out only once a proof is otherwise in reach."""
+        """The matches that lack a score because a value could not be read.
+
+        They are worked out only once a proof is otherwise in reach.
+        """
         rows, formula = self.history.rows, self.formula
         locator = Locator(self._trust, formula, self.catalog, self._matchable)
         columns = {name: column_of(rows, name, self._trust.declared) for name in formula.fields}

@@ -8,7 +8,7 @@ DEAL_NAMES = ("member_price", "multibuy_price")
 """Lower prices that not everybody pays. No filter or sort on `price` says anything of them."""
 OFFER_NAMES = (IN_STOCK, *DEAL_NAMES)
 USUAL_PRICE = "usual_price"
-"""It comes from earlier visits, and so no site can filter or sort by it."""
+"""What a row costs as a rule. It comes from earlier visits, so no site can filter or sort by it."""
 
 
 def is_sold_out(row: Row) -> bool:

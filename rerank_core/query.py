@@ -25,7 +25,7 @@ class Query:
     sort: Sort | str | None = None
     """None is the site's default order. A string names an order of the site's that is on no field."""
     page: int | None = 1
-    """From 1. None when a user's request holds a cursor or an offset that stands for no known page."""
+    """The page's number, from 1. None if the user's cursor or offset stands for no known page."""
     size: int | None = None
     """Rows to a page, where that differs from the catalog's."""
     cursor: str | None = field(default=None, compare=False)
@@ -35,7 +35,7 @@ class Query:
 class Row:
     id: str
     values: Mapping[str, float]
-    """A missing value has no entry."""
+    """The row's values by field. A missing value has no entry."""
     highs: Mapping[str, float] = field(default_factory=dict)
     """Where the row shows a range such as "6 to 9": its high end. `values` has the low one."""
     title: str = ""
@@ -86,7 +86,7 @@ class Visitor:
 
     @property
     def key(self) -> str:
-        """All of it as one text. Stored history is filed under this, so it must never change."""
+        """The visitor as one text. Stored history is filed under this, so it must never change."""
         key = self.who
         if self.currencies:
             key = hashlib.sha256(json.dumps([key, self.currencies]).encode()).hexdigest()[:32]

@@ -76,7 +76,10 @@ class Search:
         clock: Callable[[], float] = time.time,
         started: float | None = None,
     ) -> None:
-        """`filters` are the user's own bounds. Knowledge proves for `freshness` seconds before `started`."""
+        """Start a search over what history already holds.
+
+        `filters` are the user's own bounds. Knowledge proves for `freshness` seconds before `started`.
+        """
         if isinstance(formula, str):
             formula = Formula.parse(formula, catalog.fields)
         own = filters or Box()
@@ -125,7 +128,7 @@ class Search:
 
     @property
     def notes(self) -> list[str]:
-        """The same as clauses for the user, with their causes where those are known."""
+        """The `doubts` as clauses for the user, with their causes where those are known."""
         return [claim.when_broken for claim in worth_telling(self._trust.doubts)]
 
     def compete_with(self, others: Iterable[Ranking]) -> None:

@@ -23,7 +23,10 @@ def make_private_folder(path: Path) -> None:
 
 
 def replace_file(draft: Path, path: Path) -> None:
-    """Windows refuses while another program has either file open, as a virus scanner has for a moment."""
+    """Move a draft into a file's place, and on Windows try again for a while if that is refused.
+
+    Windows refuses while another program has either file open, as a virus scanner has for a moment.
+    """
     for seconds in _WAITS_FOR_A_READER if sys.platform == "win32" else ():
         with contextlib.suppress(PermissionError):
             draft.replace(path)

@@ -31,7 +31,7 @@ class _Scale(NamedTuple):
 
 
 def clip(tree: Node | Conditional, box: Box, limit: float, fields: Iterable[Field]) -> Box | None:
-    """`fields` are those that the formula uses."""
+    """Shrink a box to what can score below the limit, along the formula's `fields`. None if nothing can."""
     spans = dict(box.spans)
     if box.is_empty or _least(tree, spans) >= limit:
         return None

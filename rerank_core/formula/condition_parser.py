@@ -77,7 +77,10 @@ class ConditionParser(Parser):
         return self._next.text in self._fields and self._tokens[self._index + 1].text in _AFTER_A_NUMBER
 
     def _after_bracket(self) -> Token:
-        """What follows the bracket that opens here tells `(a + b) > 1` from `(a > 1 or b > 1)`."""
+        """The token after the bracket that opens here has closed.
+
+        It tells `(a + b) > 1` from `(a > 1 or b > 1)`.
+        """
         depth = 0
         for index in range(self._index, len(self._tokens) - 1):
             depth += {"(": 1, ")": -1}.get(self._tokens[index].text, 0)

@@ -59,7 +59,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Is:
-    """`is("tuna")`. A row in doubt lies between 0 and 1, and passes both this and its opposite."""
+    """The condition `is("tuna")`. A row in doubt, between 0 and 1, passes both this and its opposite."""
 
     name: str
     limits = Box()

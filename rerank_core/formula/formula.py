@@ -71,7 +71,7 @@ class Formula:
 
     @property
     def meaning(self) -> tuple[str, ...]:
-        """The same for two formulas that score alike, whatever they hide."""
+        """A key that is the same for two formulas that score alike, whatever they hide."""
         return self.text, *self.deals
 
     @property
@@ -132,7 +132,7 @@ class Formula:
             return self._condition.truth(columns).true if self._condition else np.array(True)
 
     def scores(self, columns: Mapping[str, Column]) -> Column:
-        """`score` for many rows at once, to the last bit. NaN stands for missing, and for unranked."""
+        """Score many rows at once, to the last bit as `score` does. NaN stands for missing or unranked."""
         return _scores(self._tree, columns)
 
     def bare_scores(self, columns: Mapping[str, Column]) -> Column:
@@ -140,7 +140,7 @@ class Formula:
         return _scores(self._score, columns)
 
     def bounds(self, box: Box) -> tuple[float, float] | None:
-        """No score in the box lies outside these. None if no point of the box has a score."""
+        """The least and the most that a point of the box may score. None if no point has a score."""
         return None if box.is_empty else self._tree.interval(box.spans)
 
     def clip(self, box: Box, threshold: float, fields: Mapping[str, Field]) -> Box | None:

@@ -121,7 +121,10 @@ def _power_of_size(base: Interval, exponent: Interval) -> Interval | None:
 
 
 def _power_of_negative(base: Interval, exponent: Interval) -> Interval | None:
-    """A negative number has whole powers only, and the odd ones are negative."""
+    """Bound a power of a negative base.
+
+    A negative number has whole powers only, and the odd ones are negative.
+    """
     size = _power_of_size(absolute(base), exponent)
     if size is None:
         return None

@@ -58,12 +58,15 @@ def _power_slopes(base: Interval, exponent: Interval) -> tuple[Direction, ...]:
 
 
 def _strict(function: Callable[[Column, Column], Column]) -> Callable[..., Column]:
-    """For operations that would make a number of an infinity, as 1 / inf does, and so hide it."""
+    """Make an operation undefined where an operand is not finite, since 1 / inf would hide that."""
     return lambda a, b: np.where(np.isfinite(a) & np.isfinite(b), function(a, b), np.nan)
 
 
 def _one_by_one(function: Callable[..., float]) -> Callable[..., Column]:
-    """NumPy's own log and power can differ from Python's in the last digit, which would reorder ties."""
+    """Apply one of Python's functions to columns, a row at a time.
+
+    NumPy's own log and power can differ from Python's in the last digit, which would reorder ties.
+    """
 
     def guarded(*operands: float) -> float:
         try:

@@ -18,7 +18,7 @@ _WORDS = ("where", "and", "or")
 
 
 def warnings_about(tokens: Sequence[Token], dates: Collection[str]) -> Iterator[str]:
-    """For a formula that is valid. `dates` names the fields that hold one."""
+    """Warn where a valid formula may not mean what was typed. `dates` names the fields that hold one."""
     for index, token in enumerate(tokens):
         if comma := split_number(tokens, index):
             yield f"{comma} If they are two, put a space after the comma."
@@ -71,7 +71,7 @@ def advice_at(tokens: Sequence[Token], index: int) -> str | None:
 
 
 def _figures_from(tokens: Sequence[Token], index: int) -> str:
-    """Numbers, dashes and slashes, as far as no space parts them."""
+    """The run of numbers, dashes and slashes that starts at a token, up to the first space."""
     figures, end = "", tokens[index].position
     for token in tokens[index:]:
         if token.position != end or not (token.kind == "number" or token.text in ("-", "/")):

@@ -58,7 +58,7 @@ class Token(NamedTuple):
 
 
 def tokens_of(text: str) -> list[Token]:
-    """The last is of the kind "end"."""
+    """Cut a formula's text into tokens. The last is of the kind "end"."""
     if len(text) > MAX_LENGTH:
         raise FormulaError(f"A formula may be at most {MAX_LENGTH} characters long.", text, MAX_LENGTH)
     tokens = [_token(match, text) for match in _TOKEN.finditer(text.translate(_PLAIN))]

@@ -23,7 +23,10 @@ _SHORTEST_PART = 4  # letters. A shorter end of a compound counts only after a k
 
 
 class Rank(IntEnum):
-    """Of two kinds in one name, the higher is the product, and the lower is what it is made with."""
+    """How strong a kind's claim is to be the product.
+
+    Of two kinds in one name, the higher is the product, and the lower is what it is made with.
+    """
 
     FLAVOUR = 0
     STAPLE = 1
@@ -53,7 +56,7 @@ class Kind:
 
     @property
     def lineage(self) -> tuple["Kind", ...]:
-        """Itself, and all that it is a sort of."""
+        """This kind, and all that it is a sort of."""
         return (self, *self.parent.lineage) if self.parent else (self,)
 
     def is_akin(self, other: "Kind") -> bool:
@@ -151,7 +154,7 @@ class Language:
                 yield latest
 
     def _add_kind(self, names: str, group: str, parent: Kind | None) -> Kind:
-        """A name that is listed twice keeps its first meaning."""
+        """Enter a kind under each of its names. A name that is listed twice keeps its first meaning."""
         first, *others = (" ".join(name.split()) for name in names.split("/"))
         known = self._meanings.get(tokens_of(first))
         kind = known if isinstance(known, Kind) else Kind(first, group, parent)
@@ -171,7 +174,7 @@ class Language:
 
 @cache
 def languages() -> tuple[Language, ...]:
-    """English first, which therefore wins where nothing tells the language."""
+    """Load every language. English comes first, so it wins where nothing tells the language."""
     paths = {path.name.removesuffix(".toml"): path for path in (files(__package__) / "languages").iterdir()}
     codes = sorted(paths, key=lambda code: (code != "en", code))
     return tuple(Language(code, tomllib.loads(paths[code].read_text("utf-8"))) for code in codes)

@@ -6,7 +6,10 @@ from typing import Literal, NamedTuple
 from rerank_core.kinds.language import Kind, Language, Rank, SmallWord, tokens_of
 
 Part = Literal["name", "with", "for", "denied", "aside"]
-"""In "Tuna Salad with Egg for Dogs (Sugar Free, Keep in Fridge)": name, name, with, for, denied, aside."""
+"""The part that a kind plays in a title.
+
+In "Tuna Salad with Egg for Dogs (Sugar Free, Keep in Fridge)": name, name, with, for, denied, aside.
+"""
 
 _BREAKS = frozenset(",;:|()[]-/")
 _BRAND_REACH = 7  # words. A preposition or a comma that comes so early may belong to a brand.
@@ -29,7 +32,7 @@ class Mention(NamedTuple):
 
 
 def words_in(title: str, language: Language) -> list[Word]:
-    """A phrase is one word, and a compound is several."""
+    """Cut a title into words with their meanings. A phrase is one word, and a compound is several."""
     tokens, words, at = tokens_of(title), list[Word](), 0
     while at < len(tokens):
         (meaning, length), token = language.phrase_at(tokens, at), tokens[at]
@@ -56,7 +59,10 @@ def _is_use(kind: Kind, last: Kind | None, language: Language) -> bool:
 
 
 def mentions_in(words: Sequence[Word], language: Language) -> Iterator[Mention]:
-    """The name runs up to the first preposition or punctuation that follows a kind."""
+    """Find the kinds among a title's words, each with the part that it plays.
+
+    The name runs up to the first preposition or punctuation that follows a kind.
+    """
     part: Part = "name"
     named: list[Kind] = []
     is_specification = False

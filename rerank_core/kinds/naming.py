@@ -41,7 +41,10 @@ class Naming:
 
 @lru_cache(maxsize=2**15)
 def naming_of(title: str, category: str, language: Language) -> Naming:
-    """`category` is the shop's own for the product, perhaps with its parents, as in "Pets > Cat food"."""
+    """Work out what a product is from its title.
+
+    `category` is the shop's own for the product, perhaps with its parents, as in "Pets > Cat food".
+    """
     words = words_in(title, language)
     mentions = list(mentions_in(words, language))
     naming = Naming(
@@ -146,7 +149,7 @@ def _ingredients(name: Sequence[Mention], head: Mention) -> frozenset[Kind]:
 
 
 def _make_a_meal(staple: Kind, other: Kind, language: Language) -> bool:
-    """Tuna with rice is one, and so is pasta in sauce."""
+    """Whether two foods together are a meal, as tuna with rice is, and pasta in sauce."""
     is_side = language.has_trait(staple, "sides")
     return language.has_trait(other, "sides") or (
         is_side and other.rank == Rank.DISH and not language.has_trait(other, "uses")
@@ -154,9 +157,10 @@ def _make_a_meal(staple: Kind, other: Kind, language: Language) -> bool:
 
 
 def _in_category(naming: Naming, category: str) -> Naming:
-    """The category speaks where the title does not, and overrules it if it holds just one kind of product.
+    """Let the shop's category name the product where the title does not.
 
-    Most hold several, whatever their name: honey stands under "Jam", and tomatoes under "Salad".
+    It overrules the title only if it holds just one kind of product. Most hold several, whatever their name:
+    honey stands under "Jam", and tomatoes under "Salad".
     """
     language, own = naming.language, naming.kind
     levels = [level for level in _LEVELS.split(category)[::-1] if level.strip()]
@@ -173,7 +177,7 @@ def _in_category(naming: Naming, category: str) -> Naming:
 
 
 def _only_kind_under(heading: str, language: Language) -> Kind | None:
-    """None for a heading such as "Pizza & pasta" or "Soups and more". "Cat food & treats" is all for cats."""
+    """The one kind that a heading names, as "Cat food & treats" does. None for "Pizza & pasta"."""
     shelf = naming_of(heading, "", language)
     is_list = any(word.meaning in ("and", "break") for word in words_in(heading, language))
     is_alone = shelf.kind is not None and shelf.mentioned == set(shelf.kind.lineage) and not is_list

@@ -10,14 +10,17 @@ ASSUMED_ROWS = 100_000  # n, on a site that shows no totals
 
 @dataclass(frozen=True)
 class Density:
-    """A region is indexed once it is smaller than (s / n) / c of the whole space. None is the default."""
+    """The three numbers that say when a region is dense.
+
+    A region is indexed once it is smaller than (s / n) / c of the whole space. None is the default.
+    """
 
     n: float | None = None
     """The rows on the site. By default, the largest total that it has shown."""
     s: float | None = None
-    """By default k log n, where k is the page size."""
+    """The rows that make a region dense. By default k log n, where k is the page size."""
     c: float | None = None
-    """By default n."""
+    """How many times denser than an even spread that is. By default n."""
 
     def __post_init__(self) -> None:
         for name, value in (("n", self.n), ("s", self.s), ("c", self.c)):

@@ -55,10 +55,10 @@ class Routine(ABC):
 
     @abstractmethod
     def run(self) -> Asking[None]:
-        """Get-Next, again and again. The search stops resuming it once enough rows are proven."""
+        """Run Get-Next again and again. The search stops resuming it once enough rows are proven."""
 
     def next_queries(self, wanted: int, at_most: int) -> list[Query]:
-        """One at a time, since each query depends on the last answer."""
+        """Name the next query. There is one at a time, since each depends on the last answer."""
         knowledge, self.wanted = self.knowledge, wanted
         if self._unfiltered:
             self._unfiltered.update()

@@ -20,7 +20,10 @@ _DUST = 1e-9
 def virtual_tuple(
     box: Box, threshold: float, rises: Mapping[str, bool], view: Knowledge
 ) -> dict[str, float] | None:
-    """`rises` tells, for each field of the formula, whether a lower value is better."""
+    """Find a box's virtual tuple under the threshold.
+
+    `rises` tells, for each field of the formula, whether a lower value is better.
+    """
     corner = np.array([box[name].low if rises[name] else box[name].high for name in rises])
     steps = np.array([view.catalog[name].step * (1 if rises[name] else -1) for name in rises])
     extents = np.array([box[name].high - box[name].low for name in rises]) / np.abs(steps)

@@ -25,7 +25,7 @@ _DUST = 6  # decimals of a step that are only floating-point error
 
 class Axes:
     def __init__(self, knowledge: Knowledge, values: Numbers) -> None:
-        """`values` holds the known rows, which show how far an open range goes."""
+        """Set up an axis for each field. The known rows in `values` show how far an open range goes."""
         self.formula = knowledge.formula
         self.names = self.formula.fields
         self.count = len(self.names)
@@ -49,7 +49,7 @@ class Axes:
         return self.formula.scores({name: values[..., axis] for axis, name in enumerate(self.names)})
 
     def warp(self, points: Numbers) -> Numbers:
-        """Onto a logarithmic scale, on which prices and sizes are spread about evenly."""
+        """Put points on a logarithmic scale, on which prices and sizes are spread about evenly."""
         warped: Numbers = np.log(points - self._origin)
         return warped
 
@@ -80,7 +80,7 @@ class Axes:
         return Box(spans)
 
     def as_counted(self, sides: Numbers) -> Numbers:
-        """For points: the least sides that a box must have for its query to return them.
+        """The least sides that a box must have for its query to return each of these points.
 
         That is less than their own wherever the bounds sent are wider than the bounds wanted.
         """

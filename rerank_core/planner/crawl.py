@@ -44,7 +44,10 @@ class Crawler:
                 yield step
 
     def together(self, boxes: list[Box], threshold: float = inf) -> Iterator[Query]:
-        """As `queries`, but one query for all, if it may fit. Earlier searches leave many small boxes."""
+        """Name queries that complete these boxes, or one for them all if that may fit a page.
+
+        Earlier searches leave many small boxes.
+        """
         knowledge = self._knowledge
         if len(boxes) > 1:
             query = knowledge.query_for(hull(boxes))
@@ -178,7 +181,7 @@ def total_of(answer: Answer) -> int | None:
 
 
 def can_complete(knowledge: Knowledge) -> bool:
-    """False for a site that never says whether more rows follow. No query to it proves a whole box."""
+    """Whether a query can prove a whole box. None can if the site never says whether more rows follow."""
     answers = knowledge.history.answers.values()
     return not answers or any(answer.more is not None or answer.total is not None for answer in answers)
 

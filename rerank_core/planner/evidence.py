@@ -32,7 +32,7 @@ class Overflowing:
     answers: list[Answer]
     sides: Numbers
     totals: Numbers
-    """NaN where the site gave none."""
+    """The matches of each, or NaN where the site gave no total."""
     pages: Numbers
     """The rows shown, as points in the site's order, filled up with NaN."""
     in_site_order: Mask
@@ -77,7 +77,7 @@ class Evidence:
 
 
 def gather(knowledge: Knowledge, wanted: int, pages: PageMemo) -> Evidence | None:
-    """None while there is nothing to estimate from."""
+    """Collect the evidence from history. None while there is nothing to estimate from."""
     names, fresh, stale = knowledge.formula.fields, knowledge.matches, knowledge.stale
     cells = knowledge.open_boxes(knowledge.threshold(wanted))
     if not cells or not names or fresh.ranked + stale.ranked == 0:

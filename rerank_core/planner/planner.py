@@ -32,7 +32,7 @@ ROWS_TRIED = 32  # to tell how many rows the filters cannot rule out
 class Planner:
     def __init__(self, knowledge: Knowledge) -> None:
         self.outlook: Outlook | None = None
-        """As of the last round. None if that went by boxes."""
+        """What more requests would bring, as of the last round. None if that went by boxes."""
         self._knowledge = knowledge
         self._rng = np.random.default_rng(0)  # seeded, so that the same answers lead to the same queries
         self._pages: PageMemo = {}
@@ -44,7 +44,10 @@ class Planner:
     def next_queries(
         self, wanted: int, at_most: int, budget: int | None = None, persist: bool = False
     ) -> list[Query]:
-        """`budget` is the requests that may still be sent. With `persist` it never chooses to stop."""
+        """Name the next round of queries.
+
+        `budget` is the requests that may still be sent. With `persist` it never chooses to stop.
+        """
         if budget is None:
             budget = USUAL_BUDGET - self._named.total() % USUAL_BUDGET
         queries: list[Query] = []
@@ -59,7 +62,7 @@ class Planner:
         return queries
 
     def plan(self, wanted: int, *, hurry: bool = False) -> Round | None:
-        """Estimates for the next round of boxes, or None while there is nothing to base them on."""
+        """Estimate for the next round of boxes. None while there is nothing to estimate from."""
         evidence = gather(self._knowledge, wanted, self._pages)
         if evidence is None:
             return None
@@ -67,7 +70,10 @@ class Planner:
         return Round(self._knowledge, evidence, unseen, self._rng, hurry=hurry)
 
     def _correction(self, wanted: int) -> float:
-        """After a run of empty answers ever fewer rows are expected, so that boxes cross a void fast."""
+        """The factor by which the estimate of unseen rows is thinned.
+
+        After a run of empty answers ever fewer rows are expected, so that boxes cross a void fast.
+        """
         answers = self._knowledge.history.answers
         latest = (answers[query] for query in reversed(self._named) if query in answers)
         empty = sum(1 for _ in takewhile(lambda answer: not answer.ids, latest))
@@ -75,7 +81,7 @@ class Planner:
         return THINNING ** min(max(empty - FREE_EMPTIES, 0), PATIENCE)
 
     def _finder(self, wanted: int, budget: int) -> Finder | None:
-        """None where boxes are the better way."""
+        """A finder for this round of pages, or None where boxes are the better way."""
         knowledge = self._knowledge
         names = knowledge.formula.fields
         filtered = [name for name in names if knowledge.catalog[name].filter in ("range", "value")]

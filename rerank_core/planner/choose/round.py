@@ -168,7 +168,7 @@ class Round:
         return tuple(replace(first, page=(first.page or 1) + more) for more in range(min(count, MOST_PAGES)))
 
     def _queries_for(self, option: Option) -> tuple[Query, ...]:
-        """Empty if the option comes to a query that was asked before."""
+        """The queries that carry out an option. Empty if it comes to a query that was asked before."""
         if option.pages:
             return option.pages
         sides = option.sides if option.sort else stretched(option.sides, self.evidence, self._efficiency)

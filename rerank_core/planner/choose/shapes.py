@@ -78,7 +78,7 @@ class Shapes:
         return self._askable(np.clip(boxes + moves.round(), 0, self._top).astype(np.int16))
 
     def _askable(self, boxes: Ranks) -> Ranks:
-        """A filter that takes one value is either set to one, or left off."""
+        """Fit boxes to the filters: one that takes a single value is either set to one, or left off."""
         axes = self._evidence.axes
         for down, field in enumerate(axes.fields):
             if field.filter == "value":
@@ -104,7 +104,7 @@ class Shapes:
         return values
 
     def _evened(self, areas: Numbers) -> Numbers:
-        """A target that only small boxes can reach is worth more than its area."""
+        """Weigh the targets, so that one which only small boxes can reach is worth more than its area."""
         settled = efficiency(self._taken, self._evidence.page_size, self._can_page).astype(np.float32)
         reach = (self._held * (self._held @ areas.astype(np.float32) * settled)[:, None]).max(axis=0)
         worths = areas / np.maximum(reach, 0.01) ** EQUALISING

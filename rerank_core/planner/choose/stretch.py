@@ -17,7 +17,10 @@ STRETCH_RISK = 0.03  # the share of its merit that a box may give up on each sid
 
 
 def stretched(sides: Numbers, evidence: Evidence, merit: Callable[[Numbers], Numbers]) -> Numbers:
-    """`merit` judges many boxes at once. Each side is tried alone, and then those that may move, together."""
+    """Move a box's sides outwards as far as its merit hardly suffers.
+
+    `merit` judges many boxes at once. Each side is tried alone, and then those that may move, together.
+    """
     count = len(sides)
     stops = np.maximum(sides, np.minimum(_stops(sides, evidence), evidence.axes.whole))
     is_moved = np.eye(count, dtype=bool)

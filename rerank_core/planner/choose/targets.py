@@ -41,7 +41,7 @@ class Targets(NamedTuple):
     """The share of the open region that each stands for."""
     bonuses: Numbers
     guesses: Numbers
-    """Of the final threshold, the most cautious first."""
+    """Guesses at the final threshold, the most cautious first."""
     unsettled: float
     """The share of the guesses that lie below the threshold in hand."""
 

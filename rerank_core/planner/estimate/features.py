@@ -70,7 +70,7 @@ class Features:
         return np.clip(table.T, -LARGEST_FEATURE, LARGEST_FEATURE)
 
     def _place(self, points: Numbers) -> Numbers:
-        """On the warped scale, in units of the rows' spread."""
+        """Put points on the warped scale, in units of the rows' spread."""
         places = (self._evidence.axes.warp(points) - self._samples.middle) / self._samples.spread
         return np.where(np.isnan(places), 0, places)
 

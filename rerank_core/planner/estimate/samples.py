@@ -32,7 +32,10 @@ Indexes = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class Rays:
-    """On the warped scale. Samples lie on origin + t * direction, for t from `start` to `end`."""
+    """The lines along which samples are scattered, on the warped scale.
+
+    Samples lie on origin + t * direction, for t from `start` to `end`.
+    """
 
     parents: Indexes
     directions: Numbers
@@ -55,7 +58,7 @@ class Samples:
     t: Numbers
     middle: Numbers
     spread: Numbers
-    """Both of the good known rows, along each axis of the warped scale."""
+    """`middle` and `spread` describe the good known rows, along each axis of the warped scale."""
     row_is_complete: Mask
 
 
