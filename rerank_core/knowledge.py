@@ -25,7 +25,7 @@ from rerank_core.query import Query, Row, Sort
 
 
 @dataclass(frozen=True)
-class Matches:
+class KnownMatches:
     """Some known rows that match the search, the best first and the unranked (NaN) last.
 
     Last of the unranked come those that fail the condition, in the order that they would have had, and
@@ -227,11 +227,11 @@ class Knowledge:
         matching, ruled_out = matching | outside, ruled_out | outside
         scores = np.where(ruled_out, np.nan, bare_scores)
 
-        def ordered(mask: Mask) -> Matches:
+        def ordered(mask: Mask) -> KnownMatches:
             positions = np.flatnonzero(mask)
             keys = (bare_scores, ruled_out & (rows.column(IN_STOCK) == 0), ruled_out)
             positions = positions[np.lexsort([key[positions] for key in keys])]
-            return Matches(rows, positions, scores[positions], ruled_out[positions])
+            return KnownMatches(rows, positions, scores[positions], ruled_out[positions])
 
         self._unscored = near & fresh & ~adverts & np.isnan(scores)
         vars(self).pop("_unread", None)

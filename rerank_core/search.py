@@ -18,7 +18,7 @@ from rerank_core.fields import Catalog
 from rerank_core.formula import Formula
 from rerank_core.index.clock import is_ahead
 from rerank_core.index.history import History
-from rerank_core.knowledge import Knowledge, Matches
+from rerank_core.knowledge import Knowledge, KnownMatches
 from rerank_core.obstacles import obstacle_to
 from rerank_core.offers import IN_STOCK
 from rerank_core.planner import Outlook, Planner
@@ -226,6 +226,6 @@ class Search:
         return obstacle_to(self.knowledge, self._trust, wanted)
 
 
-def _best(matches: Matches, wanted: int) -> list[Ranked]:
+def _best(matches: KnownMatches, wanted: int) -> list[Ranked]:
     best = range(min(wanted, matches.ranked))
     return [Ranked(matches[at].row, float(matches.scores[at]), matches[at].at) for at in best]

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from bench.fit.collect import lessons
+from bench.fit.collect import drills
 from bench.fit.train import examples_of, train
 from rerank_core.planner.estimate import density
 
@@ -30,7 +30,7 @@ def save(layers: list[np.ndarray], path: Path) -> None:
 def main(searches: int, epochs: int, seed: int, out: Path | None) -> None:
     """Fit the planner's density network anew, on searches that the present one steers."""
     rng = np.random.default_rng(seed)
-    examples = examples_of(lessons(searches, seed), rng)
+    examples = examples_of(drills(searches, seed), rng)
     click.echo(f"{len(examples.shares):,} examples from {searches:,} searches")
     for epoch, (loss, layers) in enumerate(train(examples, epochs, rng), 1):
         click.echo(f"epoch {epoch}: loss {loss:.4f}")

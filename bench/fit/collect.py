@@ -28,7 +28,7 @@ _CAP = 36  # requests; the long tail of one hard search teaches little
 _EXACT_ROWS = 1500  # beyond the best so many, true rows are counted by a sample
 
 
-class Lesson(NamedTuple):
+class Drill(NamedTuple):
     evidence: Evidence
     boxes: np.ndarray
     levels: np.ndarray
@@ -38,16 +38,16 @@ class Lesson(NamedTuple):
 
 
 class _Recorder(Planner):
-    def __init__(self, knowledge: Knowledge, site: Site, lessons: list[Lesson], rng: Generator) -> None:
+    def __init__(self, knowledge: Knowledge, site: Site, drills: list[Drill], rng: Generator) -> None:
         super().__init__(knowledge)
-        self.history, self.site, self.lessons, self.rng = knowledge.history, site, lessons, rng
+        self.history, self.site, self.drills, self.rng = knowledge.history, site, drills, rng
         self.truth: tuple[np.ndarray, ...] = ()
 
     def plan(self, wanted: int) -> Round | None:
         plan = super().plan(wanted)
         if plan and (options := plan.options()):
             self.truth = self.truth or self._true_rows(plan.evidence)
-            self.lessons.append(self._lesson(plan, options[0].sides))
+            self.drills.append(self._drill(plan, options[0].sides))
         return plan
 
     def _true_rows(self, evidence: Evidence) -> tuple[np.ndarray, ...]:
@@ -60,7 +60,7 @@ class _Recorder(Planner):
         ids = order[drawn]
         return ids, spanning(points[ids], points[ids]), scores[ids], 1 / chances[drawn]
 
-    def _lesson(self, plan: Round, chosen: np.ndarray) -> Lesson:
+    def _drill(self, plan: Round, chosen: np.ndarray) -> Drill:
         evidence, rng, targets = plan.evidence, self.rng, plan.targets.sides
         ids, sides, scores, weights = self.truth
         weights = weights * ~np.isin(ids, [int(row_id) for row_id in self.history.rows])
@@ -74,12 +74,12 @@ class _Recorder(Planner):
         levels = np.append(
             plan.targets.guesses[[0, 2, 3, 5]], [min(evidence.threshold, evidence.scores[-1]), final]
         )
-        return Lesson(
+        return Drill(
             evidence, boxes, levels, np.vstack([holds(boxes, sides), scores < levels[:, None]]) @ weights
         )
 
 
-def lessons(searches: int, seed: int) -> Iterator[Lesson]:
+def drills(searches: int, seed: int) -> Iterator[Drill]:
     rng = np.random.default_rng(seed)
     real = [case for case in random_cases(seed, max(1, searches // 8)) if case.table in FITTED_TABLES]
     for number in range(searches):
@@ -91,7 +91,7 @@ def lessons(searches: int, seed: int) -> Iterator[Lesson]:
             table, text = made_up(rng)
             formula = Formula.parse(text, table.fields)
         site, noted = Site(table, face), []
-        recorder = partial(_Recorder, site=site, lessons=noted, rng=rng)
+        recorder = partial(_Recorder, site=site, drills=noted, rng=rng)
         top = int(rng.choice([3, 10, 10, 10, 30, table.page_size]))
         measure(site, formula, Box(), algorithm=recorder, top=top, cap=_CAP)
         yield from noted

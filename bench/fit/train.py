@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from bench.fit.collect import LEVELS, Lesson
+from bench.fit.collect import LEVELS, Drill
 from rerank_core.planner.axes import holds, spanning
 from rerank_core.planner.estimate.density import PULL, SMOOTHING, activations
 from rerank_core.planner.estimate.features import Features
@@ -26,7 +26,7 @@ _SAMPLES, _SOURCES = 320, 16  # every example is cut or filled up to this size
 _BATCH, _RATE, _DECAY = 24, 0.01, 0.08
 
 
-class Examples(NamedTuple):
+class Batch(NamedTuple):
     """One example, or many stacked along a first axis."""
 
     features: np.ndarray
@@ -41,13 +41,13 @@ class Examples(NamedTuple):
     unseen: np.ndarray
 
 
-def examples_of(lessons: Iterable[Lesson], rng: Generator) -> Examples:
-    each = [example for lesson in lessons for example in _example(lesson, rng)]
-    return Examples(*map(np.array, zip(*each, strict=True)))
+def examples_of(drills: Iterable[Drill], rng: Generator) -> Batch:
+    each = [example for drill in drills for example in _example(drill, rng)]
+    return Batch(*map(np.array, zip(*each, strict=True)))
 
 
-def _example(lesson: Lesson, rng: Generator) -> Iterator[Examples]:
-    features, size = Features(draw_samples(lesson.evidence, rng), lesson.evidence), lesson.evidence.page_size
+def _example(drill: Drill, rng: Generator) -> Iterator[Batch]:
+    features, size = Features(draw_samples(drill.evidence, rng), drill.evidence), drill.evidence.page_size
     count, half = len(features.shares), _SAMPLES // 2
     if not count:
         return
@@ -58,13 +58,13 @@ def _example(lesson: Lesson, rng: Generator) -> Iterator[Examples]:
     points, source = features.points[kept], features.source[kept]
     sources = [box for box in np.unique(source) if not np.isnan(features.unseen[box])][:_SOURCES]
     sources = np.array(sources + [-1] * (_SOURCES - len(sources)))
-    yield Examples(
+    yield Batch(
         features.table()[kept].astype(np.float16),
         (features.shares[kept] * scale).astype(np.float32),
         np.vstack(
-            [holds(lesson.boxes, spanning(points, points)), features.scores[kept] < lesson.levels[:, None]]
+            [holds(drill.boxes, spanning(points, points)), features.scores[kept] < drill.levels[:, None]]
         ),
-        (lesson.counts / size).astype(np.float32),
+        (drill.counts / size).astype(np.float32),
         np.float32(size),
         features.inside[sources][:, kept],
         source == sources[:, None],
@@ -72,7 +72,7 @@ def _example(lesson: Lesson, rng: Generator) -> Iterator[Examples]:
     )
 
 
-def loss_and_slopes(layers: list[np.ndarray], batch: Examples) -> tuple[float, list[np.ndarray]]:
+def loss_and_slopes(layers: list[np.ndarray], batch: Batch) -> tuple[float, list[np.ndarray]]:
     live = batch.shares > 0
     values = activations(batch.features[live].astype(np.float32), layers)
     raw = batch.shares.copy()
@@ -111,7 +111,7 @@ def first_layers(inputs: int, rng: Generator) -> list[np.ndarray]:
     return [layer.astype(np.float32) for layer in layers]
 
 
-def train(examples: Examples, epochs: int, rng: Generator) -> Iterator[tuple[float, list[np.ndarray]]]:
+def train(examples: Batch, epochs: int, rng: Generator) -> Iterator[tuple[float, list[np.ndarray]]]:
     """Adam, with a falling rate. Yields the loss and the network after each epoch."""
     sample = examples.features[::20][examples.shares[::20] > 0].astype(np.float32)
     middle, spread = sample.mean(axis=0), sample.std(axis=0) + 1e-3
@@ -121,7 +121,7 @@ def train(examples: Examples, epochs: int, rng: Generator) -> Iterator[tuple[flo
     for _ in range(epochs):
         losses = []
         for chosen in np.array_split(rng.permutation(len(examples.shares)), batches):
-            batch = Examples(*(column[chosen] for column in examples))
+            batch = Batch(*(column[chosen] for column in examples))
             loss, slopes = loss_and_slopes(
                 layers, batch._replace(features=(batch.features - middle) / spread)
             )

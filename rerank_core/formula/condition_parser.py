@@ -12,12 +12,12 @@ None of the four words is reserved, since a site's field may be called by any of
 from datetime import date
 from typing import NamedTuple
 
-from rerank_core.formula.conditions import COMPARISONS, And, Comparison, Condition, Is, Not, Or
+from rerank_core.formula.conditions import COMPARISONS, And, Condition, Is, Not, Or, Relation
 from rerank_core.formula.parser import Parser
 from rerank_core.formula.phrases import is_phrase_name, is_thing_name
 from rerank_core.formula.slips import advice_at
 from rerank_core.formula.tokens import Token
-from rerank_core.formula.tree import Node, Number, Variable
+from rerank_core.formula.tree import Constant, Node, Variable
 
 _AFTER_A_NUMBER = (*COMPARISONS, "+", "-", "*", "/", "^")
 _EPOCH = date(1970, 1, 1)
@@ -94,17 +94,17 @@ class ConditionParser(Parser):
         while sign := self._take(*COMPARISONS):  # as in 5 <= price <= 10
             self._count_operation(sign)
             right = self._quoted_value(left) if self._next.kind == "quoted" else self._sum()
-            comparison = Comparison(sign.text, left, right)
+            comparison = Relation(sign.text, left, right)
             condition, left = And(condition, comparison) if condition else comparison, right
         if condition:
             return condition
         if isinstance(left, Variable) and is_thing_name(left.name):
             return Is(left.name)
         if isinstance(left, Variable) and is_phrase_name(left.name):
-            return Comparison(">", left, Number(0.5))
+            return Relation(">", left, Constant(0.5))
         raise self._error(f"Expected one of {' '.join(COMPARISONS)} here, as in rating >= 4.", self._next)
 
-    def _quoted_value(self, compared: Node) -> Number:
+    def _quoted_value(self, compared: Node) -> Constant:
         """One of a choice's values, or a date, as the number that rows hold for it."""
         token, field = self._next, isinstance(compared, Variable) and self._fields.get(compared.name)
         text = token.text[1:-1].strip()
@@ -113,10 +113,10 @@ class ConditionParser(Parser):
             folded = [choice.casefold() for choice in field.choices]
             if text.casefold() not in folded:
                 raise self._error(f"{field.name} is one of {', '.join(field.choices)}.", token)
-            return Number(float(folded.index(text.casefold())))
+            return Constant(float(folded.index(text.casefold())))
         if field and field.is_date:
             try:
-                return Number(float((date.fromisoformat(text) - _EPOCH).days))
+                return Constant(float((date.fromisoformat(text) - _EPOCH).days))
             except ValueError:
                 raise self._error('Write a date as in "2024-12-31".', token) from None
         raise self._error(

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from rerank_core.box import ANYTHING, Box, Span
 from rerank_core.formula.intervals import Interval
 from rerank_core.formula.operations import Column, Direction
-from rerank_core.formula.tree import Node, Number, Spans, Variable
+from rerank_core.formula.tree import Constant, Node, Spans, Variable
 
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     "<": operator.lt,
@@ -36,7 +36,7 @@ class Truth(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Relation:
     sign: str
     left: Node
     right: Node
@@ -50,9 +50,9 @@ class Comparison:
     def limits(self) -> Box:
         """A box outside which the condition is never true. Only a field against a number gives one."""
         match self.left, self.right:
-            case Variable(name, None), Number(number):
+            case Variable(name, None), Constant(number):
                 return Box({name: _span(self.sign, number)})
-            case Number(number), Variable(name, None):
+            case Constant(number), Variable(name, None):
                 return Box({name: _span(_MIRRORED.get(self.sign, self.sign), number)})
         return Box()
 
@@ -103,7 +103,7 @@ class Or:
         return Truth(first.true | second.true, first.false & second.false)
 
 
-Condition = Comparison | Is | Not | And | Or
+Condition = Relation | Is | Not | And | Or
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from rerank_core.formula.operations import (
 from rerank_core.formula.phrases import PHRASE_FUNCTIONS, phrase_name
 from rerank_core.formula.slips import advice_at, split_number, warnings_about
 from rerank_core.formula.tokens import Token, tokens_of
-from rerank_core.formula.tree import Applied, Node, Number, Variable
+from rerank_core.formula.tree import Applied, Constant, Node, Variable
 from rerank_core.offers import OFFER_NAMES, USUAL_PRICE
 from rerank_core.sizes import SIZE_NAMES
 
@@ -99,7 +99,7 @@ class Parser:
         if not (token := self._take("^")):
             return base
         exponent = self._signed()
-        if exponent == Number(2):
+        if exponent == Constant(2):
             return self._apply(token, SQUARE, base)
         return self._apply(token, OPERATORS["^"], base, exponent)
 
@@ -125,7 +125,7 @@ class Parser:
     def _number(self, token: Token) -> Node:
         if not math.isfinite(number := float(token.text)):
             raise self._error("This number is too large.", token)
-        return Number(number)
+        return Constant(number)
 
     def _field(self, token: Token) -> Node:
         # An accent may be a letter of its own, as in text that was copied on macOS.
@@ -192,10 +192,10 @@ class Parser:
 
     def _apply(self, token: Token, operation: Operation, *operands: Node) -> Node:
         tree = Applied(operation, operands)
-        if all(isinstance(operand, Number) for operand in operands):
+        if all(isinstance(operand, Constant) for operand in operands):
             if (number := tree.value({})) is None:
                 raise self._error("This has no value: it is undefined, or too large.", token)
-            return Number(number)
+            return Constant(number)
         self._count_operation(token)
         return tree
 

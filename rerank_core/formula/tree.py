@@ -18,7 +18,7 @@ Spans = Mapping[str, Span]
 
 
 @dataclass(frozen=True, slots=True)
-class Number:
+class Constant:
     number: float
 
     def value(self, values: Mapping[str, float]) -> float | None:
@@ -109,4 +109,4 @@ class Applied:
         return effects.pop() if effects else 0
 
 
-Node = Number | Variable | Applied
+Node = Constant | Variable | Applied

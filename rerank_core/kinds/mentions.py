@@ -16,13 +16,13 @@ _BRAND_REACH = 7  # words. A preposition or a comma that comes so early may belo
 _LIST_REACH = 5  # words. An "and" so soon after a comma makes a list of it: "Leek, Ham & Cheese Pie".
 
 
-class Word(NamedTuple):
+class TitleWord(NamedTuple):
     text: str
     meaning: Kind | SmallWord | Literal["break", "number"] | None
     tokens: int = 1
 
 
-class Mention(NamedTuple):
+class KindMention(NamedTuple):
     kind: Kind
     part: Part
     rank: Rank
@@ -31,21 +31,23 @@ class Mention(NamedTuple):
     """The foods that an "and" joins it to, as in "Chicken & Rice"."""
 
 
-def words_in(title: str, language: Language) -> list[Word]:
+def words_in(title: str, language: Language) -> list[TitleWord]:
     """Cut a title into words with their meanings. A phrase is one word, and a compound is several."""
-    tokens, words, at = tokens_of(title), list[Word](), 0
+    tokens, words, at = tokens_of(title), list[TitleWord](), 0
     while at < len(tokens):
         (meaning, length), token = language.phrase_at(tokens, at), tokens[at]
         if meaning:
-            words.append(Word(tokens[at + length - 1], meaning, length))
+            words.append(TitleWord(tokens[at + length - 1], meaning, length))
         elif token in _BREAKS:
-            words.append(Word(token, "break"))
+            words.append(TitleWord(token, "break"))
         elif token[0].isdigit():
-            words.append(Word(token, "number"))
+            words.append(TitleWord(token, "number"))
         else:
             *firsts, last = language.parts_of(token) or (None,)
-            words += [Word(token, kind, 0) for kind in firsts if kind and not _is_use(kind, last, language)]
-            words.append(Word(token, last))
+            words += [
+                TitleWord(token, kind, 0) for kind in firsts if kind and not _is_use(kind, last, language)
+            ]
+            words.append(TitleWord(token, last))
         at += length
     return words
 
@@ -58,7 +60,7 @@ def _is_use(kind: Kind, last: Kind | None, language: Language) -> bool:
     return kind.rank >= Rank.DISH and kind.rank > last.rank > Rank.FLAVOUR and not is_telling
 
 
-def mentions_in(words: Sequence[Word], language: Language) -> Iterator[Mention]:
+def mentions_in(words: Sequence[TitleWord], language: Language) -> Iterator[KindMention]:
     """Find the kinds among a title's words, each with the part that it plays.
 
     The name runs up to the first preposition or punctuation that follows a kind.
@@ -91,10 +93,12 @@ def mentions_in(words: Sequence[Word], language: Language) -> Iterator[Mention]:
                 named.append(meaning)
             partners = _partners(words, at, meaning)
             is_head = language.plurals_are_heads and is_plural(words[at], language) and not partners
-            yield Mention(meaning, own, max(meaning.rank, Rank.DISH if is_head else Rank.FLAVOUR), partners)
+            yield KindMention(
+                meaning, own, max(meaning.rank, Rank.DISH if is_head else Rank.FLAVOUR), partners
+            )
 
 
-def _meaning_at(words: Sequence[Word], at: int) -> object:
+def _meaning_at(words: Sequence[TitleWord], at: int) -> object:
     return words[at].meaning if 0 <= at < len(words) else "break"
 
 
@@ -103,7 +107,7 @@ def _is_ingredient(meaning: object) -> bool:
 
 
 def _is_made_of(
-    words: Sequence[Word], at: int, kind: Kind, named: Sequence[Kind], language: Language
+    words: Sequence[TitleWord], at: int, kind: Kind, named: Sequence[Kind], language: Language
 ) -> bool:
     """Whether a food is only what an earlier one is made of, as in "aceto di vino" and "refresco 8% zumo"."""
     if not language.is_head_last and _meaning_at(words, at - 1) == "number":
@@ -115,12 +119,12 @@ def _is_made_of(
     return other.rank == Rank.STAPLE and kind.rank == Rank.DISH and not is_vague
 
 
-def _is_list_comma(words: Sequence[Word], at: int) -> bool:
+def _is_list_comma(words: Sequence[TitleWord], at: int) -> bool:
     is_after_food = words[at].text == "," and _is_ingredient(_meaning_at(words, at - 1))
     return is_after_food and any(word.meaning == "and" for word in words[at + 1 : at + _LIST_REACH])
 
 
-def _is_denied(words: Sequence[Word], at: int, kind: Kind, language: Language) -> bool:
+def _is_denied(words: Sequence[TitleWord], at: int, kind: Kind, language: Language) -> bool:
     """Whether the words beside a kind say that the product is something else.
 
     So it is in "sugar free" and "bacon flavour", and where it describes a noun that is not listed, as in
@@ -135,19 +139,19 @@ def _is_denied(words: Sequence[Word], at: int, kind: Kind, language: Language) -
         rest = (
             word for word in words[at + 1 :] if word.meaning != "and" and not _is_ingredient(word.meaning)
         )
-        noun = next(rest, Word("", "break"))
+        noun = next(rest, TitleWord("", "break"))
         return language.plurals_are_heads and noun.meaning is None and is_plural(noun, language)
     is_first = not any(isinstance(word.meaning, Kind) for word in words[:at])
     return is_first and before == "of" and _meaning_at(words, at - 2) is None
 
 
-def is_plural(word: Word, language: Language) -> bool:
+def is_plural(word: TitleWord, language: Language) -> bool:
     if isinstance(word.meaning, Kind) and tokens_of(word.meaning.name)[-1] == word.text:
         return False
     return len(word.text) > 3 and bool(language.singulars(word.text)) and word.text[-2] not in "sui"
 
 
-def _partners(words: Sequence[Word], at: int, kind: Kind) -> tuple[Kind, ...]:
+def _partners(words: Sequence[TitleWord], at: int, kind: Kind) -> tuple[Kind, ...]:
     joined = (_meaning_at(words, at + 2 * step) for step in (-1, 1) if _meaning_at(words, at + step) == "and")
     lowest = Rank.FLAVOUR if kind.rank <= Rank.STAPLE else Rank.STAPLE
     return tuple(

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from rerank_core.kinds.language import Kind, Language, Rank
-from rerank_core.kinds.mentions import Mention, mentions_in, words_in
+from rerank_core.kinds.mentions import KindMention, mentions_in, words_in
 from rerank_core.sizes import read_sizes
 
 _LEVELS = re.compile(r"[>›»|/]")
@@ -67,7 +67,9 @@ def naming_of(title: str, category: str, language: Language) -> Naming:
     return _in_category(naming, category) if category else naming
 
 
-def _without_describers(name: Sequence[Mention], kg: float | None, language: Language) -> Sequence[Mention]:
+def _without_describers(
+    name: Sequence[KindMention], kg: float | None, language: Language
+) -> Sequence[KindMention]:
     """Leave out the kinds that would outrank a food, and only describe it.
 
     Such are a part of the body beside a solid food, as in "Hand Tossed Pizza", and a device before a food
@@ -86,7 +88,7 @@ def _without_describers(name: Sequence[Mention], kg: float | None, language: Lan
     ]
 
 
-def _head(name: Sequence[Mention], language: Language) -> Mention | None:
+def _head(name: Sequence[KindMention], language: Language) -> KindMention | None:
     head, is_descriptive = None, True
     for mention in name if language.is_head_last else name[::-1]:
         if head is None or (is_descriptive and mention.kind not in language.forms):
@@ -101,7 +103,7 @@ def _head(name: Sequence[Mention], language: Language) -> Mention | None:
     return head._replace(kind=max(sorts, key=lambda kind: len(kind.lineage)))
 
 
-def _displaces(mention: Mention, other: Mention, language: Language) -> bool:
+def _displaces(mention: KindMention, other: KindMention, language: Language) -> bool:
     """Whether a kind is the product, and not another that stands further from the head."""
     kind = mention.kind
     if kind in language.forms:  # "Dishwasher Tablets" and "Chilli Beans", but not "Coffee Beans"
@@ -116,7 +118,9 @@ def _displaces(mention: Mention, other: Mention, language: Language) -> bool:
     return mention.rank >= other.kind.rank
 
 
-def _signed_kind(head: Mention | None, mentions: Sequence[Mention], language: Language) -> Kind | None:
+def _signed_kind(
+    head: KindMention | None, mentions: Sequence[KindMention], language: Language
+) -> Kind | None:
     """The kind that a sign such as "kitten" makes of any food."""
     signed = [each.kind.parent for each in mentions if each.kind.group == "signs" and each.kind.parent]
     is_food = head is None or head.kind.rank < Rank.NOT_FOOD or head.kind.group == "forms"
@@ -125,7 +129,7 @@ def _signed_kind(head: Mention | None, mentions: Sequence[Mention], language: La
     return min(signed, key=lambda kind: kind in language.traits["broad"], default=None)
 
 
-def _additions(head: Mention, mentions: Sequence[Mention], language: Language) -> tuple[Kind, ...]:
+def _additions(head: KindMention, mentions: Sequence[KindMention], language: Language) -> tuple[Kind, ...]:
     is_plain, is_staple = language.has_trait(head.kind, "plain"), head.kind.rank == Rank.STAPLE
     others = (
         each.kind
@@ -142,7 +146,7 @@ def _additions(head: Mention, mentions: Sequence[Mention], language: Language) -
     return tuple(kind for kind in additions if not language.has_trait(kind, "seasoning"))
 
 
-def _ingredients(name: Sequence[Mention], head: Mention) -> frozenset[Kind]:
+def _ingredients(name: Sequence[KindMention], head: KindMention) -> frozenset[Kind]:
     return frozenset(
         each.kind for each in name if each.kind.rank < Rank.DISH and not each.kind.is_akin(head.kind)
     )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from rerank_core.kinds.language import Kind, Language, Rank
-from rerank_core.kinds.mentions import Word, is_plural, words_in
+from rerank_core.kinds.mentions import TitleWord, is_plural, words_in
 from rerank_core.kinds.naming import Naming
 
 _ENDS_OF_A_NAME = ("break", "number", "with", "for")
@@ -39,7 +39,7 @@ def ends_name(tokens: Sequence[str], title: str, language: Language) -> bool:
     return at + 1 == len(words) or words[at + 1].meaning in _ENDS_OF_A_NAME
 
 
-def _place_of(tokens: Sequence[str], words: Sequence[Word], language: Language) -> int | None:
+def _place_of(tokens: Sequence[str], words: Sequence[TitleWord], language: Language) -> int | None:
     """Where the last of the words stands, in the singular or the plural, or in a compound."""
     stems = (tokens[-1], *language.singulars(tokens[-1])) if tokens else ()
     for at, word in enumerate(words):
@@ -51,7 +51,7 @@ def _place_of(tokens: Sequence[str], words: Sequence[Word], language: Language) 
     return None
 
 
-def _is_product(word: Word) -> bool:
+def _is_product(word: TitleWord) -> bool:
     return (
         isinstance(word.meaning, Kind) and word.meaning.rank > Rank.FLAVOUR and word.meaning.group != "forms"
     )

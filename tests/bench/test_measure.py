@@ -6,7 +6,7 @@ import pytest
 from bench.experiments.first_page import BURST, LATENCY, PARALLEL, PER_SECOND, wait_for
 from bench.experiments.ordinary import DEEPEST_PAGE, shop, visit
 from bench.experiments.paper_experiments import worst_case
-from bench.fit.collect import Lesson
+from bench.fit.collect import Drill
 from bench.fit.train import examples_of, first_layers, loss_and_slopes
 from bench.measure import BUDGET, FalseProof, measure
 from bench.report import Requests, Result, with_section
@@ -59,8 +59,8 @@ def test_the_slopes_of_the_fit_match_finite_differences():
     search = Search(site.catalog, case.parsed)
     search.feed(Query(), site.answer(Query()))
     plan = Planner(search.knowledge).plan(10)
-    lesson = Lesson(plan.evidence, plan.shapes.ranked()[1][:9], plan.targets.guesses, rng.uniform(0, 90, 15))
-    batch = examples_of([lesson], rng)
+    drill = Drill(plan.evidence, plan.shapes.ranked()[1][:9], plan.targets.guesses, rng.uniform(0, 90, 15))
+    batch = examples_of([drill], rng)
     layers = [layer.astype(float) for layer in first_layers(batch.features.shape[-1], rng)]
     _, slopes = loss_and_slopes(layers, batch)
     step = 1e-3 / np.sqrt(sum((slope**2).sum() for slope in slopes))
