@@ -13,7 +13,7 @@ from rerank_core.planner.crawl import Crawler, can_complete, can_page, is_crowde
 from rerank_core.planner.dense import DenseRegion, consider_dense_region
 from rerank_core.planner.estimate import density
 from rerank_core.planner.evidence import PageMemo, gather
-from rerank_core.planner.find.finder import Finder, Outlook
+from rerank_core.planner.find.finder import HURRIED_REQUESTS, Finder, Outlook
 from rerank_core.planner.find.survey import Survey
 from rerank_core.query import Query
 
@@ -22,7 +22,6 @@ PATIENCE = 8  # rounds in a row that complete nothing and find nothing better, b
 REQUESTS_PER_PAGE = 2  # boxes are seldom full, and some overflow
 REQUESTS_PER_FILTER = 3  # to find where the boxes belong
 PAGES_PER_FILTER = 2  # so few are sooner read than cut into boxes
-HURRIED_REQUESTS = 9  # about as many as are answered before the page goes out
 FREE_EMPTIES = 2  # in a row; so many are usual
 THINNING = 0.25  # what an empty answer leaves of the estimate
 BETWEEN_TIES = 5  # where values come in large ties, voids are as likely as after so many empty answers

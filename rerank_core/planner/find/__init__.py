@@ -8,5 +8,6 @@ Such a site can only be read page by page, in a few orders. So this chooses amon
 - `promise`: how likely a row there is to be among the best.
 - `offers`: the pages that could be asked for, and what each is likely to bring.
 - `route`: the fewest pages that would make a proof.
+- `rounding`: what keeps the choice the same on every processor.
 - `finder`: which to ask for, and when to stop.
 """

@@ -2,7 +2,6 @@
 
 from collections.abc import Container, Iterable
 from dataclasses import replace
-from functools import cached_property
 from math import inf, isfinite
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ from rerank_core.knowledge import Knowledge
 from rerank_core.order import HIGHEST_TAX
 from rerank_core.planner.crawl import can_complete, can_page
 from rerank_core.planner.find.listings import listings_in_hand
-from rerank_core.planner.find.offers import Offer, offers_along, offers_from_stale, offers_in
+from rerank_core.planner.find.offers import PageOffer, offers_along, offers_from_stale, offers_in
 from rerank_core.planner.find.promise import Promise
 from rerank_core.planner.find.route import routes
 from rerank_core.planner.find.survey import NO_FIELD, Survey
@@ -21,6 +20,8 @@ LOOKAHEAD = 10  # the requests that an outlook speaks of
 WORTH_ASKING = 0.06  # the share of the rows wanted that those should replace, or else the search stops
 WITHOUT_TOTAL = 2  # a route may be this many times longer than it looks
 MOST_SURVEYS = 3
+HURRIED_REQUESTS = 9  # about as many as are answered before the page goes out
+TO_FOLLOW_UP = 10  # requests; with fewer left, a look at an unknown price is worth less
 SHORT_ROUTE = 4  # requests; a longer route may take one more, if that brings the good rows sooner
 
 
@@ -36,12 +37,12 @@ class Outlook(NamedTuple):
 
 
 class Finder:
-    """Lasts for one round."""
+    """Chooses the pages of one round."""
 
     def __init__(self, knowledge: Knowledge, wanted: int, budget: int) -> None:
         self._knowledge, self._wanted, self._budget = knowledge, wanted, budget
         self.surveys = _surveys(knowledge, knowledge.catalog, wanted)
-        """Empty while no match is known."""
+        """The search along each field that leads into it. Empty while no match is known."""
         provable = self.surveys if can_complete(knowledge) else []
         self._routes = [route for survey in provable for route in routes(survey, budget)]
         self.requests_to_prove = min((route.requests for route in self._routes), default=inf)
@@ -74,32 +75,40 @@ class Finder:
         reached = max((value for page in walk.pages for value in page.sort_values), default=inf)
         return walk.next_query if reached / HIGHEST_TAX < dearest < inf else None
 
-    @cached_property
-    def _promises(self) -> dict[Survey, Promise]:
-        return {survey: Promise(survey, self._wanted) for survey in self.surveys}
-
-    def _anywhere(self) -> list[Offer]:
-        """Where no proof is in reach, a sort that is only nearly right serves as well as any."""
-        knowledge, promises = self._knowledge, self._promises
+    def _anywhere(self) -> list[PageOffer]:
+        """The pages on offer where no proof is in reach. A sort that is only nearly right serves too."""
+        knowledge, surveys = self._knowledge, self.surveys
         if knowledge.guide is not knowledge.catalog:
-            guides = _surveys(knowledge, knowledge.guide, self._wanted)
-            promises = {survey: Promise(survey, self._wanted) for survey in guides} or promises
-        offers = [offer for survey, promise in promises.items() for offer in offers_in(survey, promise)]
+            surveys = _surveys(knowledge, knowledge.guide, self._wanted) or surveys
+        promises = ((survey, Promise(survey, self._wanted, self._daring(survey))) for survey in surveys)
+        offers = [offer for survey, promise in promises for offer in offers_in(survey, promise)]
         return [*offers, *offers_from_stale(self.surveys[0], self._wanted)]
 
-    def _along_a_route(self) -> list[Offer]:
+    def _daring(self, survey: Survey) -> float:
+        """How far to favour unknown prices, from 0 to 1.
+
+        The first requests go to the likeliest pages, since someone is waiting for them. So do the last,
+        since a find could no longer be followed up.
+        """
+        pages = sum(len(listing.pages) for listing in survey.listings)
+        if pages < HURRIED_REQUESTS or survey.field is NO_FIELD:
+            return 0
+        return min(self._budget / TO_FOLLOW_UP, 1)
+
+    def _along_a_route(self) -> list[PageOffer]:
         """The pages of a cheapest route: of the one under way, or else of the one that promises most."""
         cheapest = [route for route in self._routes if route.requests == self.requests_to_prove]
         choices = [route for route in cheapest if route.is_under_way]
         if not choices:
             most = min(self.requests_to_prove + (self.requests_to_prove > SHORT_ROUTE), self._budget)
             choices = [route for route in self._routes if route.requests <= most]
-        offers = (offers_along(route, self._promises[route.survey]) for route in choices)
+        promises = {survey: Promise(survey, self._wanted) for survey in {route.survey for route in choices}}
+        offers = (offers_along(route, promises[route.survey]) for route in choices)
         return max(offers, key=lambda each: max((offer.merit for offer in each), default=-1))
 
 
 def _surveys(knowledge: Knowledge, catalog: Catalog, wanted: int) -> list[Survey]:
-    """One for each field that leads into the matches: the formula's if it has such, or else the site's."""
+    """Survey each field that leads into the matches: the formula's if it has such, or else the site's."""
     catalog = catalog if can_page(knowledge) else replace(catalog, paging=None)
     in_hand, open_boxes = (
         listings_in_hand(knowledge, catalog),
@@ -113,9 +122,9 @@ def _surveys(knowledge: Knowledge, catalog: Catalog, wanted: int) -> list[Survey
     return []
 
 
-def _best(offers: Iterable[Offer], count: int) -> list[Offer]:
+def _best(offers: Iterable[PageOffer], count: int) -> list[PageOffer]:
     """The offers with the most merit that do not repeat each other."""
-    chosen: list[Offer] = []
+    chosen: list[PageOffer] = []
     for offer in sorted(offers, key=lambda offer: -offer.merit):
         if len(chosen) < count and not any(map(offer.repeats, chosen)):
             chosen.append(offer)

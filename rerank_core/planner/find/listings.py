@@ -11,7 +11,7 @@ from rerank_core.query import Query, Sort
 
 
 @dataclass
-class Listing:
+class PagedListing:
     query: Query
     """Its first page."""
     catalog: Catalog
@@ -75,13 +75,13 @@ class Listing:
         return replace(self.query, page=number, cursor=before.next_cursor if before else None)
 
 
-def listings_in_hand(knowledge: Knowledge, catalog: Catalog) -> dict[Query, Listing]:
+def listings_in_hand(knowledge: Knowledge, catalog: Catalog) -> dict[Query, PagedListing]:
     """The listings with a fresh page, by their first page's query."""
-    listings: dict[Query, Listing] = {}
+    listings: dict[Query, PagedListing] = {}
     for query, answer in knowledge.history.answers.items():
         if query.page is not None and knowledge.is_fresh(answer):
             first = Query(query.box, query.sort, size=query.size)
-            listings.setdefault(first, Listing(first, catalog)).pages[query.page] = answer
+            listings.setdefault(first, PagedListing(first, catalog)).pages[query.page] = answer
     return listings
 
 

@@ -16,7 +16,7 @@ MOST_ROWS = 2000
 
 
 def chance_to_pass(known: Numbers, passes: Mask, wanted: Numbers) -> Numbers:
-    """For each of the `wanted` values, from the `known` ones, which are sorted."""
+    """The chance to pass at each `wanted` value, judged by the `known` ones, which are sorted."""
     every = 1 + len(known) // MOST_ROWS
     known, passes = known[::every], passes[::every]
     middle, width = known.mean(), known.std() or 1.0

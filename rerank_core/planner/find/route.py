@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rerank_core.planner.find.listings import Listing
+from rerank_core.planner.find.listings import PagedListing
 from rerank_core.planner.find.spread import SLIVER
 from rerank_core.planner.find.survey import Survey
 from rerank_core.query import Query
@@ -20,11 +20,11 @@ Ranges = list[tuple[float, float]]
 
 
 class Leg(NamedTuple):
-    listing: Listing
+    listing: PagedListing
     pages: list[int]
-    """Those yet to be asked for."""
+    """The numbers of the pages yet to be asked for."""
     covers: tuple[float, float]
-    """The ranks."""
+    """The ranks that the listing would then cover."""
 
 
 class Route(NamedTuple):
@@ -66,7 +66,7 @@ def routes(survey: Survey, budget: int) -> list[Route]:
     return found
 
 
-def _reach(listing: Listing, survey: Survey) -> tuple[float, float]:
+def _reach(listing: PagedListing, survey: Survey) -> tuple[float, float]:
     """The ranks that a listing would cover, were all its pages in hand."""
     start, end = survey.ranks_of(listing)
     low, high = survey.spread.ranks_of(survey.knowledge.reach(listing.query)[survey.field.name])
@@ -80,7 +80,7 @@ def _reach(listing: Listing, survey: Survey) -> tuple[float, float]:
     return (max(low, end - shown + 1), high) if direction else (0, 0)
 
 
-def _legs(reaches: list[tuple[Listing, tuple[float, float]]], left: Ranges, survey: Survey) -> list[Leg]:
+def _legs(reaches: list[tuple[PagedListing, tuple[float, float]]], left: Ranges, survey: Survey) -> list[Leg]:
     """Each listing as far as it has anything open to cover."""
     legs = []
     for listing, (low, high) in reaches:

@@ -15,7 +15,8 @@ from numpy.typing import ArrayLike
 from rerank_core.box import Span
 from rerank_core.fields import Field
 from rerank_core.index.rows import Numbers
-from rerank_core.planner.find.listings import Listing
+from rerank_core.planner.find.listings import PagedListing
+from rerank_core.planner.find.rounding import steady
 
 SLIVER = 1e-4  # rows: the least width of a cell, so that an empty one still has ranks of its own
 OUTSKIRTS = 0.2  # rows are expected this far beyond the known ones, as a share of their range
@@ -24,25 +25,28 @@ SMOOTHING = 3  # sampled rows that make one step of the density
 EVENNESS = 0.2  # the weight of an even spread against the sample's
 BINS = 32  # over the range, to compare the rows found with those expected
 DOUBT = 2  # rows added to both
+FAMILIAR = 3  # known rows around a rank, which make it half as strange
+_AROUND = np.array([0.02, 0.04, 0.06])  # shares of all rows on either side, so nearer rows count more often
 _NEARBY = np.exp(-np.abs(np.subtract.outer(np.arange(BINS), np.arange(BINS))) / 3)
 
 Count = tuple[int, int, float]
 """A first cell, the one after the last, and the rows in them."""
 
 
-class Spread:
+class RowSpread:
     def __init__(
         self,
         field: Field,
         span: Span,
         values: Numbers,
         sample: Numbers,
-        listings: Sequence[Listing],
+        listings: Sequence[PagedListing],
         total: float,
     ) -> None:
-        """`values` are those of the known matches, and `sample` those that came in no order of this field.
+        """Estimate the spread from the `values` of the known matches.
 
-        `total` is a guess, which the listings may correct.
+        The `sample` is those that came in no order of this field. `total` is a guess, which the
+        listings may correct.
         """
         self.field, self._span = field, span
         bounds = [end for each in listings for end in each.query.box[field.name][:2]]
@@ -66,15 +70,18 @@ class Spread:
         return self._rank_in(start, span.low, at_end=False), self._rank_in(end - 1, span.high, at_end=True)
 
     def value_at(self, ranks: Numbers) -> Numbers:
-        values: Numbers = np.sinh(np.interp(ranks, self._ranks, self._edges)) * self.field.step
-        return values
+        steps = steady(np.sinh(np.interp(ranks, self._ranks, self._edges)), 2)
+        return steady(steps * self.field.step, 12)
 
     def rank_of(self, values: Numbers) -> Numbers:
         ranks: Numbers = np.interp(self.warp(values), self._edges, self._ranks)
         return ranks
 
     def unseen_below(self, ranks: Numbers, direction: int = 0) -> Numbers:
-        """In a tie, a listing that runs in a direction has shown the known rows, and has the rest to come."""
+        """How many unseen rows lie below each rank.
+
+        In a tie, a listing that runs in a direction has shown the known rows, and has the rest to come.
+        """
         if not direction:
             return np.asarray(np.interp(ranks, self._ranks, self._unseen_before))
         turns = self._ranks[:-1] + self._known if direction > 0 else self._ranks[1:] - self._known
@@ -84,12 +91,19 @@ class Spread:
         places, counts = np.append(places, self.rows), np.append(counts, self._unseen_before[-1])
         return np.asarray(np.interp(ranks, places, counts))
 
+    def strangeness(self, ranks: Numbers) -> Numbers:
+        """How little is known around each rank: 1 if no row is, and near 0 if a page of them is."""
+        ends = np.clip(ranks + np.multiply.outer([-1, 1], _AROUND * self.rows)[..., None], 0, self.rows)
+        known_below, known_through = ends - self.unseen_below(ends)
+        strangeness: Numbers = FAMILIAR / (FAMILIAR + (known_through - known_below).mean(axis=0))
+        return strangeness
+
     def rank_past(self, unseen: Numbers) -> Numbers:
         """The ranks below which so many unseen rows lie."""
         return np.asarray(np.interp(unseen, self._unseen_before, self._ranks))
 
     def warp(self, values: ArrayLike) -> Numbers:
-        """Onto a scale that is logarithmic away from 0, on which prices are spread about evenly."""
+        """Put values on a scale that is logarithmic away from 0, on which prices lie about evenly."""
         warped: Numbers = np.arcsinh(np.divide(values, self.field.step))
         return warped
 
@@ -116,17 +130,20 @@ class Spread:
         return float(first + (last - first) * min(max((self.warp(value) - low) / (high - low), 0), 1))
 
     def _first_guess(
-        self, known: Numbers, sample: Numbers, listings: Sequence[Listing], total: float
+        self, known: Numbers, sample: Numbers, listings: Sequence[PagedListing], total: float
     ) -> Numbers:
         is_swept, is_sorted = np.zeros((2, len(known)), bool)
         for listing in listings:
             for start, end in self._swept(listing):
                 is_swept[start:end] = is_sorted[max(start - 1, 0) : end + 1] = True
         # Rows are as dense as the sample shows, and no part of the range is without.
+        # Beyond either end of the sample lie only as many as between two of its rows.
         edges, (values, repeats) = self._edges, np.unique(sample, return_counts=True)
-        knots = np.concatenate([edges[:1], self.warp(values[SMOOTHING // 2 :: SMOOTHING]), edges[-1:]])
-        shares = SMOOTHING * np.diff(np.interp(edges, knots, np.arange(len(knots))))
-        shares += EVENNESS * (len(values) + 1) * np.diff(edges) / (edges[-1] - edges[0] + 1e-12)
+        count = len(values)
+        places = np.linspace(0, count - 1, min(count, 2 + count // SMOOTHING)).round().astype(int)
+        knots = np.concatenate([edges[:1], self.warp(values[places]), edges[-1:]])
+        shares = np.diff(np.interp(edges, knots, [0, *(places + 1), count + 1]))
+        shares[1:-1] += EVENNESS * (count + 1) * np.diff(edges)[1:-1] / (edges[-1] - edges[0] + 1e-12)
         shares *= np.diff(np.sinh(edges)) > 1.5 * self.field.discrete
         shares[2 * np.searchsorted(self._marks, values) + 1] = (
             repeats - 1
@@ -145,7 +162,7 @@ class Spread:
         surprise: Numbers = (found / expected)[bins]
         return surprise
 
-    def _swept(self, listing: Listing) -> Iterator[tuple[int, int]]:
+    def _swept(self, listing: PagedListing) -> Iterator[tuple[int, int]]:
         """The runs of cells in which a listing has shown every row."""
         name, total = self.field.name, listing.total
         start, end = self._cells(listing.query.box[name])
@@ -165,7 +182,7 @@ class Spread:
     def _cell_of(self, value: float) -> int:
         return self._cells(Span(value, inf))[0]
 
-    def _counts(self, listing: Listing) -> Iterator[Count]:
+    def _counts(self, listing: PagedListing) -> Iterator[Count]:
         """Runs of cells, each with the number of rows that a listing shows it to hold."""
         name, total = self.field.name, listing.total
         start, end = self._cells(listing.query.box[name])
@@ -180,7 +197,10 @@ class Spread:
 
 
 def _fitted(unseen: Numbers, known: Numbers, counts: list[Count]) -> Numbers:
-    """Each count fixes the rank at one of its ends by that at the other. Between those, cells are scaled."""
+    """Scale the unseen rows to agree with the counts.
+
+    Each count fixes the rank at one of its ends by that at the other. Between those, cells are scaled.
+    """
     guessed = np.concatenate([[0], np.cumsum(known + unseen)])
     whole = next((rows for start, end, rows in counts if (start, end) == (0, len(known))), guessed[-1])
     ranks = {0: 0.0, len(known): float(whole)}

@@ -10,8 +10,8 @@ from rerank_core.fields import Catalog, Field
 from rerank_core.index.records import Answer
 from rerank_core.index.rows import Mask, Numbers
 from rerank_core.knowledge import Knowledge
-from rerank_core.planner.find.listings import Listing
-from rerank_core.planner.find.spread import Spread
+from rerank_core.planner.find.listings import PagedListing
+from rerank_core.planner.find.spread import RowSpread
 from rerank_core.query import Query, Sort
 
 NO_FIELD = Field("", 0, 0, discrete=True, always_present=True)
@@ -27,7 +27,7 @@ class Survey:
         field: Field,
         knowledge: Knowledge,
         catalog: Catalog,
-        in_hand: dict[Query, Listing],
+        in_hand: dict[Query, PagedListing],
         open_boxes: list[Box],
     ) -> None:
         self.field, self.knowledge, self.catalog, self._in_hand = field, knowledge, catalog, in_hand
@@ -43,10 +43,10 @@ class Survey:
         self._asked = [each for each in in_hand.values() if self._is_part(each.query.box)]
 
     @cached_property
-    def spread(self) -> Spread:
+    def spread(self) -> RowSpread:
         span = self.whole[self.field.name] & self.field.span
         sample = self.values[self.is_inside & self.is_plain]
-        return Spread(self.field, span, self.values[self.is_inside], sample, self._asked, self._total())
+        return RowSpread(self.field, span, self.values[self.is_inside], sample, self._asked, self._total())
 
     @cached_property
     def is_plain(self) -> Mask:
@@ -57,8 +57,8 @@ class Survey:
         return is_plain[self.knowledge.matches.positions]
 
     @cached_property
-    def listings(self) -> list[Listing]:
-        """Those that can go on, and those of the whole search and of each band, at the largest page size."""
+    def listings(self) -> list[PagedListing]:
+        """The listings that can go on, and those of the whole search and each band, at full page size."""
         name, own = self.field.name, self.whole[self.field.name]
         bands = [Span(*band) for band in self.field.bands if self.field.filter == "bands"]
         boxes = [self.whole, *(self.whole.with_span(name, band) for band in bands if own.covers(band))]
@@ -78,7 +78,7 @@ class Survey:
         return merged
 
     @cached_property
-    def from_open_ends(self) -> list[Listing]:
+    def from_open_ends(self) -> list[PagedListing]:
         """Listings that start where an open range does, so that they leave no sliver beside it."""
         sorts, listings = self.field.sorts, []
         for span in dict.fromkeys(span for span in self.open_spans if span.has_values):
@@ -87,7 +87,7 @@ class Survey:
             listings += [] if sorts else [self.narrowed(Span(span.low, span.high))]
         return listings
 
-    def is_counted(self, listing: Listing) -> bool:
+    def is_counted(self, listing: PagedListing) -> bool:
         """Whether the site has told how many rows a listing has. Only then is a far page sure to exist."""
         return listing.total is not None or (listing.query.box == self.whole and self.has_total)
 
@@ -106,26 +106,26 @@ class Survey:
 
     @cached_property
     def _scores(self) -> Numbers:
-        """By position in history."""
+        """The score of each row, by its position in history."""
         matches = self.knowledge.matches
         scores = np.full(len(matches.rows), np.nan)
         scores[matches.positions] = matches.scores
         return scores
 
-    def narrowed(self, span: Span, direction: int = 0) -> Listing:
+    def narrowed(self, span: Span, direction: int = 0) -> PagedListing:
         """The listing of the narrowest query that covers a span, sorted that way along the field."""
         name = self.field.name
         sent = self.knowledge.query_for(Box({name: span})).box[name] & self.whole[name]
         sort = Sort(name, "asc" if direction > 0 else "desc") if direction else None
         return self.listing(Query(self.whole.with_span(name, sent), sort))
 
-    def ranks_of(self, listing: Listing) -> tuple[float, float]:
+    def ranks_of(self, listing: PagedListing) -> tuple[float, float]:
         span = listing.query.box[self.field.name]
         if span not in self._ranks:
             self._ranks[span] = self.spread.ranks_of(span)
         return self._ranks[span]
 
-    def last_page(self, listing: Listing) -> int:
+    def last_page(self, listing: PagedListing) -> int:
         """The last page of a listing that can be asked for. Without a total it is a guess."""
         start, end = self.ranks_of(listing)
         pages = ceil((end - start - 0.5 if listing.total is None else listing.total) / listing.size)
@@ -133,8 +133,8 @@ class Survey:
             pages = max(pages, max(listing.pages, default=0) + 1)
         return int(min(max(pages, 1), listing.deepest))
 
-    def listing(self, query: Query) -> Listing:
-        return self._in_hand.get(query) or Listing(query, self.catalog)
+    def listing(self, query: Query) -> PagedListing:
+        return self._in_hand.get(query) or PagedListing(query, self.catalog)
 
     def _up_to_a_row(self, span: Span) -> Span:
         """Stretch a span that would have no ranks as far as the nearest known row, with which its rows come.
@@ -167,7 +167,7 @@ class Survey:
             (plain if is_plain else others).update(*(page.ids for page in listing.pages.values()))
         return plain, others
 
-    def _runs_along(self, listing: Listing) -> bool:
+    def _runs_along(self, listing: PagedListing) -> bool:
         """Whether a listing is in the order of the field, as a site's own order may be too."""
         rows, name = self.knowledge.history.rows, self.field.name
         ids = next(iter(listing.pages.values())).ids

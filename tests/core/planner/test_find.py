@@ -3,7 +3,9 @@
 import random
 from dataclasses import replace
 from math import ceil
+from statistics import mean
 
+import numpy as np
 import pytest
 
 from rerank_core import Catalog, Field, History, Query, Search
@@ -71,9 +73,47 @@ class Visit:
     ],
 )
 def test_good_rows_in_the_middle_of_the_price_range_are_found(claims, site):
-    # Forty pages are a fifth of these matches, so paging finds 2. Pages of equal promise are told apart by
-    # rounding, which differs between processors, so the count does too.
-    assert Visit(grocer(4000, claims, **site), "price / size").go(40).found >= 6
+    # Forty pages are a fifth of these matches, so paging finds 2.
+    assert Visit(grocer(4000, claims, **site), "price / size").go(40).found >= 8
+
+
+@pytest.mark.parametrize("claims", [PRICED, SORTED], ids=["priced", "sorted"])
+def test_the_budget_is_not_spent_at_a_price_that_only_looks_best(claims):
+    shops = [grocer(4001 + at, claims, bargains_at=price) for at, price in enumerate((12, 70, 40, 12))]
+    found = [Visit(shop, "price / size").go(40).found for shop in shops]
+    assert mean(found) >= 8, found  # one shop whose bargains are missed brings it below that
+
+
+def test_prices_that_the_formula_makes_hopeless_are_not_looked_at():
+    site = grocer(4000, PRICED)
+    visit = Visit(site, "-size").go(24, persist=True)
+    prices = [row.values["price"] for query in site.asked[1:] for row in site.answer(query).rows]
+    assert visit.sent == 24
+    assert min(prices) > 20  # the median
+
+
+def with_other_last_bits(function):
+    def nudged(values):
+        exact = np.asarray(function(values), float)
+        return exact * (1 + (exact.view(np.int64) % 5 - 2) * np.finfo(float).eps)
+
+    return nudged
+
+
+@pytest.mark.parametrize("formula", ["price / size", "-size where size < 30"])
+@pytest.mark.parametrize("claims", [PRICED, SORTED], ids=["priced", "sorted"])
+def test_a_processor_that_rounds_otherwise_asks_for_the_same_pages(claims, formula, monkeypatch):
+    def asked():
+        site = grocer(1500, claims)
+        for values in site.table.values():  # ties, which rounding could break either way
+            values.update(price=ceil(values["price"]) - 0.01, size=ceil(values["size"]))
+        Visit(site, formula).go(20)
+        return site.asked
+
+    usual = asked()
+    for name in ("exp", "log", "sinh", "arcsinh", "cos", "tanh"):
+        monkeypatch.setattr(np, name, with_other_last_bits(getattr(np, name)))
+    assert asked() == usual
 
 
 def test_the_largest_are_sought_among_the_dearest():
