@@ -27,7 +27,7 @@ _RANKINGS = {
 _OFFERS = ("A price filter and sorts", "Price bands and sorts", "Price sorts", "Only paging")
 
 
-class Visit(NamedTuple):
+class Haul(NamedTuple):
     early: float
     """The share of the true top rows in hand after a few requests."""
     late: float
@@ -49,7 +49,7 @@ def shop(table: Table, offer: str) -> Site:
     return site
 
 
-def visit(site: Site, formula: Formula, *, pages: int | None = None) -> Visit:
+def visit(site: Site, formula: Formula, *, pages: int | None = None) -> Haul:
     """With `pages`, that many are read in the site's own order, in place of what the planner asks for."""
     search, sent, early = Search(site.catalog, formula), 0, None
     search.feed(Query(), site.answer(Query()))
@@ -60,9 +60,7 @@ def visit(site: Site, formula: Formula, *, pages: int | None = None) -> Visit:
             queries = [Query(page=sent + 2)] if sent + 1 < min(pages, len(site.table) / PAGE_SIZE) else []
         if not queries:
             late = found(search, site, Box(), TOP)
-            return Visit(
-                late if early is None else early, late, sent + 1, is_proven(search, site, Box(), TOP)
-            )
+            return Haul(late if early is None else early, late, sent + 1, is_proven(search, site, Box(), TOP))
         for query in queries:
             search.feed(query, site.answer(query))
         sent += len(queries)
