@@ -30,7 +30,7 @@ BATCH = 500
 SAMPLES = 41
 MOST_MEGABYTES, MOST_MILLISECONDS = 80, 5
 WEEK = 7 * 86400
-ALIKE = {"size": ("kg", 0.5), "profile": "0123abcd"}
+ALIKE = {"size": ("kg", 0.5), "profile": "0123abcd", "reading": "0123abcd"}
 TITLES = [each.title for each in load_groceries().values()]
 
 
@@ -71,7 +71,7 @@ async def page_milliseconds(store: Store, products: int) -> tuple[float, float]:
         without, started = time.process_time() - started, time.process_time()
         with store.editing(search.scope):
             noting = time.process_time()
-            Till(store, search).note(page, Rows(), 0)
+            Till(store, search).note(search.query, page, Rows(), 0, in_session=True)
             waited.append(time.process_time() - noting)
             store.note_request(search.scope, search.query, "rows")
         in_all.append(time.process_time() - started - without)

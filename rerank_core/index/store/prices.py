@@ -1,13 +1,13 @@
 """Reads and writes the trails of prices. They belong to no scope, and have an age and a size of their own."""
 
 import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any
 
-from rerank_core.index.prices import Product, Sighting, Step, Steps, Trail
+from rerank_core.index.prices import Product, Sighting, Step, Steps, Trail, with_corrections
 from rerank_core.index.store.codec import digest, pack, unpack
 from rerank_core.index.store.disk.tables import Tables
 
@@ -32,15 +32,24 @@ def all_trails(tables: Tables, site: str | None = None, holding: str = "") -> It
             yield _unpacked(packed)
 
 
-def record(tables: Tables, sightings: Iterable[Sighting]) -> None:
-    for seen in sightings:
-        old = get_trail(tables, seen.product)
-        if not old.steps and seen.link:  # a profile that was learnt anew may give it another id
-            key = tables.price_names.get(_name_key(seen))
-            if (packed := key and tables.prices.get(key)) and _unpacked(packed).profile != seen.profile:
-                old = _unpacked(packed)
+def record(tables: Tables, sightings: Collection[Sighting]) -> None:
+    for seen in with_corrections([*sightings], [_trail_for(tables, seen) for seen in sightings]):
+        old = _trail_for(tables, seen)
+        if own := old.sessions_own(seen):
+            account = get_trail(tables, seen.product._replace(signed_in=True))
+            _replace(tables, account, account.taking(own, old))
         if (new := old.after(seen)) != old:
             _replace(tables, old, new)
+
+
+def _trail_for(tables: Tables, seen: Sighting) -> Trail:
+    """A profile that was learnt anew may give a product another id, so it is also sought by its name."""
+    trail = get_trail(tables, seen.product)
+    if not trail.steps and seen.link:
+        key = tables.price_names.get(_name_key(seen))
+        if (packed := key and tables.prices.get(key)) and _unpacked(packed).profile != seen.profile:
+            return _unpacked(packed)
+    return trail
 
 
 def clear(tables: Tables, cut: float, site: str | None) -> None:
@@ -66,7 +75,7 @@ def _replace(tables: Tables, old: Trail, new: Trail) -> None:
     if steps:
         ages = _AGES.pack(min(step.time for step in steps), max(step.days[-1] for step in steps))
         shown, shelved = _plain_steps(new.steps), _plain_steps(new.shelved)
-        plain = new.product, new.title, new.link, shown, new.profile, new.revision, shelved
+        plain = new.product, new.title, new.link, shown, new.profile, new.revision, new.reading, shelved
         tables.prices.put(key, ages + pack(plain))
         if is_renamed:
             tables.price_names.put(_name_key(new), key)
@@ -92,26 +101,26 @@ def ages_of(packed: bytes) -> tuple[int, int]:
 def _plain_steps(steps: Steps) -> list[object]:
     """Whole numbers, and small ones, take less room. So does a size that is that of the step before."""
     plain: list[object] = []
-    for at, (time, price, sold_out, size, days) in enumerate(steps):
+    for at, (time, price, sold_out, size, days, is_public) in enumerate(steps):
         gaps = [later - earlier for earlier, later in pairwise((time // 86400 + _EPOCH, *days))]
         short = size and (bool(at and size == steps[at - 1].size) or (size[0], round(size[1] * _MILLION)))
-        plain.append((time, round(price * _MILLION), sold_out, short, gaps))
+        plain.append((time, round(price * _MILLION), sold_out, short, gaps, is_public))
     return plain
 
 
 def _read_steps(plain: Any) -> Iterator[Step]:
     size = None
-    for time, price, sold_out, short, gaps in plain:
+    for time, price, sold_out, short, gaps, is_public in plain:
         size = size if short is True else short and (short[0], short[1] / _MILLION)
         days = tuple(accumulate(gaps[1:], initial=time // 86400 + _EPOCH + gaps[0]))
-        yield Step(time, price / _MILLION, sold_out, size, days)
+        yield Step(time, price / _MILLION, sold_out, size, days, is_public)
 
 
 @lru_cache(_PAGE_ROWS)
 def _unpacked(packed: bytes) -> Trail:
     def read(plain: Any) -> Trail:
-        product, title, link, shown, profile, revision, shelved = plain
+        product, title, link, shown, profile, revision, reading, shelved = plain
         steps, others = tuple(_read_steps(shown)), tuple(_read_steps(shelved))
-        return Trail(Product(*product), title, link, steps, profile, revision, others)
+        return Trail(Product(*product), title, link, steps, profile, revision, reading, others)
 
     return unpack(packed[_AGES.size :], read)

@@ -93,7 +93,7 @@ async def test_an_account_has_its_own_prices_and_a_new_cookie_has_not(street):
         request = street.request()
         request = request.recognise(replace(request.request, headers=(("Cookie", cookie),)))
         row = Row("7", {"price": price, "member_price": price - 1}, title="Tea")
-        Till(street.store, request).note(Page([row]), Rows(), 0)
+        Till(street.store, request).note(request.query, Page([row]), Rows(), 0, in_session=True)
     assert prices(street) == [[3], [5, 4]]
 
 
@@ -112,6 +112,25 @@ async def test_a_misreading_that_the_shops_sort_brings_to_light_is_no_change(str
             int(each.product.id): [step.price for step in each.steps] for each in street.store.all_trails()
         }
         assert kept and kept == {id: [load_groceries()[id].price] for id in kept}
+
+
+@pytest.mark.parametrize(("earlier", "changes"), [('".price"\nscale = 0.8', 0), ('"b.price"', 1)])
+async def test_weeks_later_another_reading_is_a_correction_unless_it_agrees(
+    street, monkeypatch, earlier, changes
+):
+    path, tea = street.home.sites / "groceries.toml", TEA[0]
+    right = path.read_text()
+    path.write_text(right.replace('value = ".price"', f"value = {earlier}"))
+    await top(street)
+    past = street.store.all_trails()
+    street.store.clear()
+    street.store.note_prices(seen(-21, old.steps[0].price, old.product, reading=old.reading) for old in past)
+
+    path.write_text(right)
+    monkeypatch.setitem(load_groceries(), tea.id, tea._replace(price=0.11))
+    await top(street)
+    assert len(past) > 24
+    assert [each for each in prices(street) if len(each) > 1] == [[tea.price, 0.11]] * changes
 
 
 async def test_a_ranking_by_the_usual_price_is_proven_and_holds_still(street):

@@ -126,6 +126,15 @@ class Asker:
         except SessionChanged:
             raise Stopped(_NO_COPY) from None
 
+    async def guests_view(self, query: Query, allowance: Allowance) -> Page | None:
+        """What a guest is shown for a query that the user's session has asked, if the prices compare."""
+        if self._obstacle or bears_token(self._asked.request):
+            return None
+        with self._guest(allowance) as exchange:
+            results = await exchange.ask(self._asked, query)
+        own, theirs = self._search.scope.visitor, results.scope.visitor
+        return results.page if replace(theirs, who=own.who) == own else None
+
     async def _choose(self, allowance: Allowance) -> _Way | None:
         if self.own is None or not session_cookies(self._search.request):
             return "guest"

@@ -10,6 +10,7 @@ from rerank_core.planner import Outlook
 from rerank_core.search import AlgorithmMaker
 from rerank_proxy.engine.http.asker import Asker
 from rerank_proxy.engine.ranking.unanswered import MOST_IN_A_ROW, is_too_narrow
+from rerank_proxy.engine.ranking.witness import call_witness, is_in_session
 from rerank_proxy.engine.services import Services
 from rerank_proxy.errors import SiteError
 from rerank_proxy.fetch import BUDGET_SPENT, Allowance, Stopped
@@ -83,6 +84,7 @@ class Run:
         self._started = time.time()
         self._searches: dict[Formula, Search] = {}
         self._unanswered = 0
+        self._till = Till(services.store, request)
 
     @property
     def reason(self) -> str | None:
@@ -93,9 +95,11 @@ class Run:
 
     def anew(self) -> "Run":
         """Another run of the same search, with nothing wanted or spent yet."""
-        return Run(
+        run = Run(
             self._services, self.request, self.formula, asker=self.asker, with_unranked=self._with_unranked
         )
+        run._till = self._till
+        return run
 
     async def absorb(self, page: Page, *, sent_by_us: bool = False, after: Scope | None = None) -> Query:
         """Take in the answer to the user's own request. Returns its query, with the page number if known.
@@ -117,6 +121,7 @@ class Run:
     async def execute(self, on_progress: Callable[[], None] = lambda: None) -> None:
         parallel = self._services.limits(self.request.profile).parallel
         while True:
+            await call_witness(self._services, self._till, self.asker, self.allowance)
             goal = self.wanted, self.allowance.left, self.persist
             at_most = 0 if self.allowance.stopped_because else min(parallel, self.allowance.left)
             queries = await self._services.work(self._plan, at_most)
@@ -177,17 +182,15 @@ class Run:
             with self._services.store.editing(self.request.scope) as misread:
                 self._search(self.formula).blame_reading()
                 self.request.scope = scope
-                for as_guest in (False, True):
-                    Till(self._services.store, self.request, as_guest=as_guest).take_back(misread.rows)
+                self._till.take_back(misread.rows)
             self._searches.clear()
         self._absorb(query, results.page, True)
 
     def _absorb(self, query: Query, page: Page, sent_by_us: bool, may_wait: bool = False) -> Query:
         store, scope = self._services.store, self.request.scope
         with store.editing(scope, may_wait=may_wait) as history:
-            as_guest = sent_by_us and bool(self.asker and self.asker.shows_guest_prices)
-            till = Till(store, self.request, as_guest=as_guest)
-            page = till.note(page, history.rows, self._started - self._freshness)
+            in_session = is_in_session(self.request, self.asker if sent_by_us else None)
+            page = self._till.note(query, page, history.rows, self._started - self._freshness, in_session)
             self._search(self.formula, history).feed(query, page)
             if sent_by_us:
                 store.note_request(scope, query, f"{len(page.rows)} rows")

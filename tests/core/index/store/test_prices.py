@@ -12,7 +12,7 @@ from tests.support.trails import COFFEE, DAY, NOON, seen, trail_of
 
 SIGHTINGS = [
     *(seen(-40, 7.49, size=("kg", 0.5)), seen(-39, 7.49), seen(-20, 3.99, sold_out=True)),
-    seen(-20, 399, profile="other", revision="a"),
+    seen(-20, 399, profile="other", revision="a", reading="b", seen_by="session"),
 ]
 
 
