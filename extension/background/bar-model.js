@@ -14,6 +14,7 @@ import {
 } from "../lib/summary.js";
 
 const MOST_FACTS = 6;
+const FROM_HISTORY = /\busual_price\b/;
 
 /**
  * @param {View | null} view None for a search that came without one.
@@ -26,7 +27,12 @@ export function barModel(view, { screen, isFromWorker, isInPlace, isLate }, with
   if (!view || view.outdated) {
     return { summary: summariseUnranked(isFromWorker), cards: [], list: null, withFigures };
   }
-  const words = summarise(view, screen, isLate);
+  // Whether a ranking by the usual price is offered tells of earlier visits, and so do its figures.
+  const open = view.rankings.filter(({ formula, chosen }) => chosen || !FROM_HISTORY.test(formula));
+  const words = summarise({ ...view, rankings: open }, screen, isLate);
+  if (view.rows.some((row) => row.price_note)) {
+    words.sealedRankings = rankingOffers(view.rankings.filter((each) => !open.includes(each)));
+  }
   if (screen.order === "ranked" || screen.order === "mixed") {
     words.choices.push({ action: "figures", label: "Figures on products", isOn: withFigures });
   }
@@ -38,9 +44,10 @@ export function barModel(view, { screen, isFromWorker, isInPlace, isLate }, with
     hasMore: view.has_more,
     isLoading: view.loading_more,
   };
-  const cards = view.rows.map((row, index) =>
-    cardModel(row, view.offset + index + 1, staleness(row, view.fresh_for)),
-  );
+  const cards = view.rows.map((row, index) => {
+    const card = cardModel(row, view.offset + index + 1, staleness(row, view.fresh_for));
+    return FROM_HISTORY.test(view.score ?? "") && !row.hidden ? withFigureSealed(card, row) : card;
+  });
   return { summary: words, cards, list: screen.order === "list" ? list : null, withFigures };
 }
 
@@ -119,7 +126,7 @@ function cardModel(row, place, age = "") {
     figure: hidden ? "Hidden" : figure,
     remark: ruled_out && !hidden ? whyLast(row) : age,
     facts: shown.map(([name, text]) => [factName(name), text]),
-    priceNote: ruled_out || hidden ? null : (row.price_note ?? null),
+    priceNote: ruled_out || hidden || !row.price_note ? null : { ...row.price_note, figure: "" },
     isUnsure: score === null && !ruled_out,
     isDimmed: ruled_out || hidden,
     hiding: {
@@ -133,6 +140,17 @@ function cardModel(row, place, age = "") {
         ? wishing({ kind: "set_aside", value: may_set_aside }, `Set aside all ${may_set_aside}`)
         : null,
   };
+}
+
+/**
+ * The label shows the price, which the shop knows, and the figure goes into the sealed note.
+ * @param {CardModel} card
+ * @param {Row} row
+ * @returns {CardModel}
+ */
+function withFigureSealed(card, { facts, figure, sold_out }) {
+  const priceNote = card.priceNote && { ...card.priceNote, figure };
+  return { ...card, figure: sold_out ? "Sold out" : (facts.price ?? ""), isUnsure: false, priceNote };
 }
 
 /** @param {Row} row One that fails the ranking's condition. */

@@ -142,7 +142,7 @@ interface Row {
   price_note?: PriceNote | null;
 }
 
-/** What earlier visits say of a row's price. */
+/** What earlier visits say of a row's price. Every row has one if prices are kept, though its text be empty. */
 interface PriceNote {
   tone: "good" | "warn" | "quiet";
   text: string;
@@ -151,8 +151,11 @@ interface PriceNote {
     box: string;
     shapes: [tag: string, look: string, attributes: Record<string, string | number>, text: string][];
     summary: string;
-  };
+  } | null;
 }
+
+/** With the card's figure, if that rests on earlier visits too. */
+type CardNote = PriceNote & { figure: string };
 
 type ViewState =
   "exact" | "partial" | "searching" | "site-order" | "site-sort" | "no-ranking" | "unreadable" | "paused";
@@ -366,6 +369,8 @@ interface Summary {
   detail: string;
   offers: Offer[];
   rankings: Offer[];
+  /** Those that are offered because of earlier visits. They are kept from the shop's scripts. */
+  sealedRankings?: Offer[];
   /** The search's wishes and the kinds that are set aside, each with its buttons. */
   kinds: Offer[][];
   elsewhere?: Elsewhere;
@@ -403,7 +408,7 @@ interface CardModel extends Pick<Row, "id" | "title" | "link" | "picture" | "fig
   facts: [string, string][];
   isUnsure: boolean;
   isDimmed: boolean;
-  priceNote: PriceNote | null;
+  priceNote: CardNote | null;
   /** Hides the product, or brings it back. */
   hiding: Offer | null;
   /** For a product that was just hidden: sets its whole kind aside. */

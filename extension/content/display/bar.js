@@ -10,9 +10,10 @@ class Bar {
   #offers = make("div", "offers");
   #kinds = make("div", "rankings kinds");
   #rankings = make("div", "rankings");
+  #sealedRankings = new SealedStrip((offer) => this.#pressed(offer));
   #comparing = make("div", "offers");
   #sealed = new SealedStrip((offer) => this.#pressed(offer));
-  #elsewhere = make("div", "rankings elsewhere", this.#comparing, this.#sealed.host);
+  #elsewhere = make("div", "rankings elsewhere", this.#comparing, this.#sealed.slot);
   #problem = make("p", "error");
   #notes = make("div", "notes");
   #messages = make("ul", "");
@@ -60,11 +61,16 @@ class Bar {
     this.#fill(this.#messages, technical, (message) => make("li", "", message));
     this.#fill(this.#offers, offers, (offer) => this.#button(offer));
     this.#fill(this.#choices, choices, (offer) => this.#button(offer));
-    this.#fill(this.#rankings, rankings, (offer) => this.#button(offer));
+    const sealed = rankings.length && summary.sealedRankings;
+    if (sealed) this.#sealedRankings.show(sealed);
+    this.#fill(this.#rankings, sealed ? [...rankings, null] : rankings, (offer) =>
+      offer ? this.#button(offer) : this.#sealedRankings.slot,
+    );
     this.#fill(this.#kinds, kinds, (piece) => make("span", "", ...piece.map((offer) => this.#button(offer))));
-    this.#elsewhere.hidden = !summary.elsewhere;
-    this.#fill(this.#comparing, summary.elsewhere?.offers ?? [], (offer) => this.#button(offer));
-    if (summary.elsewhere) this.#sealed.show(summary.elsewhere);
+    const { elsewhere } = summary;
+    this.#elsewhere.hidden = !elsewhere;
+    this.#fill(this.#comparing, elsewhere?.offers ?? [], (offer) => this.#button(offer));
+    if (elsewhere) this.#sealed.show(elsewhere.wishes, elsewhere.hint, elsewhere.isBetter);
     this.#technical.hidden = !technical.length;
     this.#detailsButton.hidden = !notes.length && !technical.length && !choices.length;
     if (this.#detailsButton.hidden) this.#showDetails(false);

@@ -1,5 +1,5 @@
 // Each ranked row's figure, laid over the site's card. The site's markup is left as it is.
-/* global make, named, pressable, textsIn, boxOf, Overlays, priceNote */
+/* global make, named, pressable, textsIn, boxOf, Overlays, PriceNotes */
 /* exported Labels, figureOf, hideButton, kindButton */
 
 const CORNERS = ["top left", "top right", "bottom right", "bottom left"];
@@ -12,6 +12,7 @@ class Labels {
   layer = this.#overlays.layer;
   /** @type {Map<HTMLElement, Element>} Each label, and its card. */
   #cards = new Map();
+  #notes = new PriceNotes();
   /** @type {Animation[]} */
   #dimming = [];
   /** @type {{state: string, nodes: Element[]}} */
@@ -29,8 +30,9 @@ class Labels {
    * @param {boolean} withFigures
    */
   show(cards, byId, withFigures) {
-    const [state, nodes] = [JSON.stringify([cards, withFigures, [...byId.keys()]]), [...byId.values()]];
+    const [state, nodes] = [PriceNotes.outwardly([cards, withFigures, [...byId.keys()]]), [...byId.values()]];
     if (state === this.#shown.state && nodes.every((node, index) => node === this.#shown.nodes[index])) {
+      this.#notes.show(cards);
       return this.#overlays.arrange();
     }
     this.#shown = { state, nodes };
@@ -45,11 +47,12 @@ class Labels {
       }
       if (node && (withFigures || card.hiding?.isOn)) {
         const label = make("span", `label ${corner}`, figureOf(card), hideButton(card, this.#pressed));
-        label.append(kindButton(card, this.#pressed), card.priceNote ? priceNote(card.priceNote) : "");
+        label.append(kindButton(card, this.#pressed), this.#notes.slot(card, corner));
         if (corner.includes("bottom")) label.style.marginBottom = `${emptyFoot(node)}px`;
         this.#cards.set(label, node);
       }
     }
+    this.#notes.show(cards);
     this.#overlays.show([...this.#cards].map(([label, node]) => [make("div", "over", label), node]));
   }
 

@@ -1,5 +1,5 @@
 // Rerank's own list: plain cards over the page, for when the site's rows cannot be shown in the ranked order.
-/* global make, pressable, replaceKeepingFocus, figureOf, hideButton, kindButton, priceNote */
+/* global make, pressable, replaceKeepingFocus, figureOf, hideButton, kindButton, PriceNotes */
 /* exported OwnList */
 
 const SITES_PAGE = { action: "use-page", label: "Show the site’s page" };
@@ -15,6 +15,7 @@ class OwnList {
   #scroller = make("div", "scroller", this.#cards, this.#more);
   /** @type {Map<string, HTMLElement>} Each card by all that it shows, so that only a changed one is redrawn. */
   #drawn = new Map();
+  #notes = new PriceNotes();
   /** @type {number | null} Where the cards that the user is waiting for will begin. */
   #awaited = null;
   #pressed;
@@ -46,6 +47,7 @@ class OwnList {
     this.#more.textContent = list.isLoading ? "Finding more…" : MORE.label;
     this.#more.setAttribute("aria-disabled", String(list.isLoading));
     this.#draw(cards);
+    this.#notes.show(cards);
     if (!this.dialog.matches(":modal") && this.dialog.isConnected) {
       this.dialog.close();
       this.dialog.showModal();
@@ -65,7 +67,7 @@ class OwnList {
 
   /** @param {CardModel[]} cards */
   #draw(cards) {
-    const keys = cards.map((card) => JSON.stringify(card));
+    const keys = cards.map(PriceNotes.outwardly);
     if (keys.join() === [...this.#drawn.keys()].join()) return;
     this.#drawn = new Map(keys.map((key, index) => [key, this.#drawn.get(key) ?? this.#card(cards[index])]));
     this.#cards.classList.toggle(
@@ -96,7 +98,7 @@ class OwnList {
       card.isDimmed ? "card dimmed" : "card",
       picture,
       make("div", "standing", make("span", "place", card.place), figureOf(card)),
-      card.priceNote ? priceNote(card.priceNote) : "",
+      this.#notes.slot(card, "inline"),
       make("h3", "", title),
       facts.length ? make("dl", "", ...facts) : "",
       kindButton(card, this.#pressed),

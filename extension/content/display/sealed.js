@@ -1,13 +1,50 @@
-// The one place in a shop's page for what the user saw or wished in other shops.
+// Places in a shop's page for what the user saw before, or saw or wished in other shops.
 //
-// The shop's scripts can read the rest of the bar. They cannot read this strip, measure it or search it:
-// its root is closed, its size and font are fixed, and its words are drawn by a style and are not text.
+// The shop's scripts can read the rest of what Rerank draws. They cannot read these, measure them or search
+// them: the root is closed, its size and font are fixed, and its words are drawn by a style and are not text.
 /* global ask, make, pressable, named, replaceKeepingFocus */
-/* exported SealedStrip */
+/* exported SealedStrip, sealedRoot, sealedWords */
 
+/** @type {Promise<[string, CSSStyleSheet]> | undefined} */
+let sealedStyle;
+
+/**
+ * Fills an element, whose size the ordinary styles give, with something that is sealed.
+ * @param {HTMLElement} slot
+ * @param {HTMLElement} content
+ */
+async function sealedRoot(slot, content) {
+  const root = slot.appendChild(make("span", "")).attachShadow({ mode: "closed" });
+  sealedStyle ??= ask("style", { isSealed: true }).then((css) => {
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync(css);
+    return [css, sheet];
+  });
+  const [css, sheet] = await sealedStyle;
+  try {
+    root.adoptedStyleSheets = [sheet];
+  } catch {
+    // Firefox 140 would take the sheet only through the page's side, which would give the root away.
+    root.append(make("style", "", css));
+  }
+  root.append(content);
+}
+
+/**
+ * @param {"b" | "p" | "span"} tag
+ * @param {string} className
+ * @param {string} words
+ */
+function sealedWords(tag, className, words) {
+  const node = make(tag, className);
+  node.dataset.words = words;
+  return node;
+}
+
+/** A line of the bar: a hint, and buttons. */
 class SealedStrip {
-  host = make("div", "sealed");
-  #line = make("div", "");
+  slot = make("div", "sealed");
+  #line = make("div", "strip");
   #drawn = "";
   #pressed;
 
@@ -16,33 +53,23 @@ class SealedStrip {
     this.#pressed = pressed;
   }
 
-  /** @param {Elsewhere} elsewhere */
-  show({ hint, isBetter, wishes }) {
-    const state = JSON.stringify([hint, wishes]);
+  /**
+   * @param {Offer[]} offers
+   * @param {string} [hint]
+   * @param {boolean} [isBetter]
+   */
+  show(offers, hint = "", isBetter = false) {
+    const state = JSON.stringify([hint, offers]);
     if (state === this.#drawn) return;
-    if (!this.#drawn) this.#open().catch(console.error);
+    if (!this.#drawn) sealedRoot(this.slot, this.#line);
     this.#drawn = state;
-    const words = make("span", isBetter ? "better" : "");
+    const words = sealedWords("span", isBetter ? "better" : "", hint);
     words.setAttribute("role", "note");
-    words.dataset.words = hint;
-    const buttons = wishes.map((offer) => {
-      const button = pressable("", "", () => this.#pressed(offer));
+    const buttons = offers.map((offer) => {
+      const button = pressable("", offer.isOn ? "on" : "", () => this.#pressed(offer));
       Object.assign(button.dataset, { words: offer.label, key: offer.name });
       return named(button, offer.hint ?? offer.label);
     });
     replaceKeepingFocus(this.#line, [...(hint ? [named(words, hint)] : []), ...buttons]);
-  }
-
-  async #open() {
-    const root = this.host.attachShadow({ mode: "closed" });
-    const [css, sheet] = [await ask("style", { isSealed: true }), new CSSStyleSheet()];
-    sheet.replaceSync(css);
-    try {
-      root.adoptedStyleSheets = [sheet];
-    } catch {
-      // Firefox 140 would take the sheet only through the page's side, which would give the root away.
-      root.append(make("style", "", css));
-    }
-    root.append(this.#line);
   }
 }

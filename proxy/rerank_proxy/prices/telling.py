@@ -1,6 +1,7 @@
 """A trail in a shopper's words. Each claim is of visits that were made, and says nothing of other days."""
 
 from datetime import date
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -22,12 +23,17 @@ class Remark(NamedTuple):
     detail: str
 
 
+@lru_cache(maxsize=64)
+def _figures_in(currency: str, locale: str) -> Figures:
+    catalog = Catalog((Field("price", unit=currency),), page_size=1, locale=locale)
+    return Figures(catalog, Formula.parse("price", catalog.fields))
+
+
 class Teller:
     def __init__(self, trail: Trail, locale: str, today: int) -> None:
         """The trail must have a step."""
         self.trail, self.today, self._now = trail, today, trail.steps[-1]
-        catalog = Catalog((Field("price", unit=trail.product.currency),), page_size=1, locale=locale)
-        self._figures = Figures(catalog, Formula.parse("price", catalog.fields))
+        self._figures = _figures_in(trail.product.currency, locale)
 
     def money(self, price: float) -> str:
         return self._figures.money(price)
