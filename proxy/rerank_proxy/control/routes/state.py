@@ -13,7 +13,7 @@ from rerank_proxy.control.context import ENGINE, is_on
 from rerank_proxy.control.guard import cache_link, page_link, reply
 from rerank_proxy.control.lessons import current_lessons
 from rerank_proxy.control.system_proxy import has_system_proxy
-from rerank_proxy.engine.watching.ledger import read_ledger
+from rerank_proxy.engine.watching.ledger import has_unshown_alerts
 from rerank_proxy.tls import Authority, certifiable_names
 
 _SYSTEM_PROXY_SECONDS = 60
@@ -65,7 +65,7 @@ class StateRoutes:
             "upstream": _without_password(engine.settings.current.upstream_proxy),
             "system_proxy": self._system_proxy,
             "unsaved": engine.unsaved(),
-            "has_alerts": not all(alert.is_shown for alert in read_ledger(engine.home).alerts),
+            "has_alerts": has_unshown_alerts(engine.home),
         }
 
     async def _page_link(self, request: web.Request) -> web.Response:

@@ -3,6 +3,7 @@
 import contextlib
 import time
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from math import inf
 from typing import Literal
 
@@ -75,6 +76,20 @@ def read_ledger(home: Home) -> Ledger:
         return msgspec.json.decode(home.alerts.read_bytes(), type=Ledger)
     except (OSError, msgspec.DecodeError, UnicodeDecodeError):
         return Ledger()
+
+
+def has_unshown_alerts(home: Home) -> bool:
+    """It is asked every second, so the file is read only when it has changed."""
+    try:
+        status = home.alerts.stat()
+    except OSError:
+        return False
+    return _has_unshown_alerts(home, (status.st_mtime_ns, status.st_size, status.st_ino))
+
+
+@lru_cache(maxsize=1)
+def _has_unshown_alerts(home: Home, _version: object) -> bool:
+    return not all(alert.is_shown for alert in read_ledger(home).alerts)
 
 
 def watches_of(home: Home, things: Iterable[SavedSearch]) -> dict[SavedSearch, Watch]:
