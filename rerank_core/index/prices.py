@@ -231,7 +231,7 @@ def _is_misread(steps: Steps, seen: Sighting, price: float) -> bool:
     """Whether one offer was more likely read in two ways than changed by the shop."""
     if not steps or (old := steps[-1].price) == price:
         return False
-    is_scale = round(max(old, price) / min(old, price), -2) in _SLIPS_OF_SCALE
+    is_scale = min(old, price) > 0 and round(max(old, price) / min(old, price), -2) in _SLIPS_OF_SCALE
     is_lookalike = any(abs(old - amount) < _ROUNDING for amount in seen.lookalikes)
     return seen.is_correction or is_scale or is_lookalike or day_of(seen.time) - steps[-1].days[-1] <= 1
 

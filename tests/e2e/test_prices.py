@@ -19,7 +19,7 @@ pytestmark = pytest.mark.extended
 
 OIL = min(on_shelf("groceries", "Olive Oil"), key=lambda each: each.price / each.size)
 
-# The markup and size of each label and of the row of rankings, and how much of it is hit at each point around.
+# The markup and size of each label and of the row of rankings, and what is hit at each point around it.
 WHAT_A_SCRIPT_CAN_MEASURE = """() => {
   const root = document.querySelector("rerank-bar").shadowRoot;
   return [...root.querySelectorAll(".label, [aria-label='Rank by']")].slice(0, 5).map((node) => {
@@ -35,9 +35,9 @@ WHAT_A_SCRIPT_CAN_MEASURE = """() => {
 }"""  # noqa: E501
 
 
-async def search(browser, shops):
+async def search(browser, shops, filters=""):
     await until(lambda: browser.worker.evaluate(HAS_SCRIPTS))
-    await browser.tab.goto(f"http://{shops.hosts['groceries']}/groceries?q=olive+oil")
+    await browser.tab.goto(f"http://{shops.hosts['groceries']}/groceries?q=olive+oil{filters}")
     await expect(browser.bar).to_contain_text("The best olive oil of")
 
 
@@ -82,7 +82,7 @@ async def test_a_label_tells_of_earlier_prices_and_the_shop_finds_it_as_it_does_
 
 async def test_from_watch_to_a_notification(street):  # noqa: F811
     async with everyday_browser(street.world, is_paired=True) as browser:
-        await search(browser, street)
+        await search(browser, street, "&price_max=400")
         await browser.press("Details")
         async with browser.context.expect_page() as opened:
             await browser.press("Watch this search")
@@ -91,11 +91,17 @@ async def test_from_watch_to_a_notification(street):  # noqa: F811
         await page.get_by_role("button", name="Check").click()
         await expect(page.get_by_role("list", name="Alerts")).to_contain_text("under your mark of 99")
         await expect(page.get_by_role("list", name="Watched")).to_contain_text("Checked just now")
+        await expect(page.get_by_role("link", name="with your filters")).to_have_attribute(
+            "href", browser.tab.url
+        )
         shown = "async () => Object.keys(await chrome.notifications.getAll()).length === 1"
         await until(lambda: browser.worker.evaluate(shown))
 
-        await page.get_by_role("searchbox").fill(OIL.title)
-        await page.get_by_role("button", name="Show").click()
+        await page.get_by_role("link", name="Compare", exact=True).click()
+        await page.get_by_role("searchbox", name="looking for").fill("olive oil")
+        await page.get_by_role("button", name="Compare").click()
+        await expect(page.get_by_role("status")).to_contain_text("There is none better")
+        await page.get_by_role("link", name=f"Price history of {OIL.title} at Facet").click()
         await expect(page.get_by_role("list", name="Products")).to_contain_text(
             f"£{OIL.price:.2f} in 1 visit"
         )

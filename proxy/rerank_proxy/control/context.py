@@ -57,10 +57,11 @@ def is_on(engine: Engine, site: Site) -> bool:
 
 
 def can_watch(engine: Engine, view: View) -> bool:
-    """Whether a page's search is ranked, and is one for words that Rerank can make by itself."""
+    """Whether a page's search is ranked, and is one that Rerank can name, and make by itself."""
     words = view.topic.words
     is_fit = bool(view.choice and Topic.typed(words).key) and len(words) <= LONGEST_WORDS
-    return is_fit and not engine.services.is_private and bool(search_for(view.site, words))
+    is_page = view.request.request.method == "GET" and not view.load.is_script
+    return is_fit and not engine.services.is_private and (is_page or bool(search_for(view.site, words)))
 
 
 def can_compare(engine: Engine, view: View) -> bool:

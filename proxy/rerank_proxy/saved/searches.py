@@ -20,6 +20,15 @@ MOST_THINGS = 100
 _HEADING = "# Rerank's shopping list. `rerank list` and Rerank's page write this file anew at each change.\n"
 
 
+class ShopSearch(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """A search as one shop is asked it: in a category, or with the shop's own filters."""
+
+    site: str
+    address: str
+    body: str = ""
+    """It is posted, if there is one."""
+
+
 class SavedSearch(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """Words, and where and how to rank their matches. The settings hold the wishes for those words."""
 
@@ -36,6 +45,8 @@ class SavedSearch(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknow
     """Rerank checks it unasked, and gives alerts."""
     below: float | None = None
     """A score to be told of, if it is watched."""
+    narrowed: tuple[ShopSearch, ...] = ()
+    """What these shops are asked in place of the words."""
 
     def __post_init__(self) -> None:
         if len(self.words) > LONGEST_WORDS:
@@ -49,11 +60,16 @@ class SavedSearch(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknow
 
     def __str__(self) -> str:
         shops = f"at {' or '.join(self.sites)}" if self.sites else ""
-        parts = self.words, self.amount, self.by and f"by {self.by}", shops, "ticked off" * self.ticked
+        filters = self.narrowed and f"with your filters at {' and '.join(one.site for one in self.narrowed)}"
+        ranking, ticked = self.by and f"by {self.by}", "ticked off" * self.ticked
+        parts = self.words, self.amount, ranking, shops, filters or "", ticked
         watch = "watched" * self.watched + (
             "" if self.below is None else f" for a score below {self.below:g}"
         )
         return ", ".join(filter(None, (*parts, watch)))
+
+    def narrowed_at(self, site: str) -> ShopSearch | None:
+        return next((each for each in self.narrowed if each.site == site), None)
 
     @property
     def topic(self) -> Topic:

@@ -72,6 +72,8 @@ def command(
         for each in things
     ]
     with ListFile(home).editing() as listed:
+        narrowed = {each.topic.key: each.narrowed for each in listed}  # no option states them
+        things = [msgspec.structs.replace(new, narrowed=narrowed.get(new.topic.key, ())) for new in things]
         listed[:] = with_added(listed, things)
     if as_json:
         echo_things(listed)

@@ -108,11 +108,17 @@ class WatchingRoutes:
 
     def _watch_record(self, thing: SavedSearch, watch: Watch) -> dict[str, Any]:
         [trail] = self._services.store.trails([best_of(thing, watch.basis)])
-        site = self._sites().get(watch.best.site if watch.best else "")
+        sites = self._sites()
+        site = sites.get(watch.best.site if watch.best else "")
         return {
             "words": thing.words,
             "by": thing.by,
             "below": thing.below,
+            "narrowed": [
+                {"shop": title_of_shop(sites[each.site]), "link": "" if each.body else each.address}
+                for each in thing.narrowed
+                if each.site in sites
+            ],
             "standing": "It is ticked off, and so is not checked." if thing.ticked else watch.standing,
             "has_failed": bool(watch.trouble),
             "chart": chart_of(teller_of(trail, site)) if trail.steps else None,

@@ -38,7 +38,7 @@ class Comparison:
         """Raises UserError if a site is unknown, or the ranking fits no shop."""
         self.services, self.search, self.wanted = services, search, wanted
         shops = shops_for(search.sites, sites, services.settings.current)
-        self.stalls = [Stall(services, site, search.words) for site in shops]
+        self.stalls = [Stall(services, site, search) for site in shops]
         self.keeps_wishes = not search.by
         """As with `rerank top`, a ranking that is named keeps only the prices that the user can get."""
         self.currency = ""

@@ -27,7 +27,7 @@ class _FromPage(Comparison):
     ) -> None:
         super().__init__(services, sites, SavedSearch(topic.words, by=choice.wanted.ranking or BEST_BUY), 1)
         self.keeps_wishes, self.best_buy = True, choice.best_buy or self.best_buy
-        self.here = Stall(services, sites[request.profile.name], topic.words)
+        self.here = Stall(services, sites[request.profile.name], self.search)
         self.here.request, self.here.left_out = copy.copy(request), None
         self._candidates = [self.here, *(each for each in self._candidates if each.name != self.here.name)]
         self.stalls = self._candidates

@@ -125,7 +125,7 @@ def _all_ranked(comparison: Comparison, stall: Stall) -> dict[str, Ranked]:
     if stall.run is None:
         return {}
     history = comparison.services.store.history(stall.run.request.scope)
-    ranking = Search(stall.catalog, stall.run.formula, history=history).ranking(
+    ranking = Search(stall.catalog, stall.run.formula, stall.run.request.query.box, history=history).ranking(
         len(history.rows), with_stale=True
     )
     usable = {row.id for row in stall.rows} | {ranked.row.id for ranked in stall.ranking.rows}

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from rerank_proxy.errors import UserError
-from rerank_proxy.fetch import search_by_words
+from rerank_proxy.fetch import search_by_words, typed_request, typed_search
+from rerank_proxy.saved.searches import ShopSearch
 from rerank_proxy.settings import Settings
 from rerank_proxy.sites import SearchRequest, Site, Topic
 
@@ -20,6 +21,14 @@ def search_for(site: Site, words: str) -> SearchRequest | None:
     """A site's search for some words, if its profile tells all that such a request must hold."""
     search = search_by_words(site, " ".join(words.lower().split()))
     return search if search and search.topic.key == Topic.typed(words).key else None
+
+
+def search_at_shop(site: Site, kept: ShopSearch) -> SearchRequest | None:
+    """None if the site's profile does not take it for one of its searches."""
+    try:
+        return typed_search(site, typed_request(kept.address, kept.body or None))
+    except UserError:
+        return None
 
 
 def title_of_shop(site: Site) -> str:

@@ -25,6 +25,7 @@ class Finding:
     is_exact: bool = False
     stock: dict[tuple[str, str], bool] = field(default_factory=dict)
     """Whether each product that was seen can be bought, by shop and id."""
+    readings: dict[str, str] = field(default_factory=dict)
 
 
 def judge(thing: SavedSearch, watch: Watch, found: Finding) -> list[Alert]:
@@ -37,6 +38,9 @@ def judge(thing: SavedSearch, watch: Watch, found: Finding) -> list[Alert]:
         if found.trouble and watch.basis:  # without the shop that failed, another currency may have won
             return []
         watch.basis, watch.told, watch.lowest, watch.days = found.basis, None, None, []
+    if any(watch.readings.get(site, reading) != reading for site, reading in found.readings.items()):
+        watch.rereadings, watch.lowest, watch.days = watch.rereadings + 1, None, []
+    watch.readings = watch.readings | found.readings
 
     def alert(kind: AlertKind, row: Listing, heading: str) -> Alert:
         price = "" if row.figure == row.price else f" ({row.price})"

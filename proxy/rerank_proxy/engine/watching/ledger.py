@@ -50,6 +50,10 @@ class Watch(msgspec.Struct):
     """Those of the whole checks since the basis last changed."""
     sold_out: list[tuple[str, str]] = []
     """By shop and id."""
+    readings: dict[str, str] = {}
+    """By shop, a digest of how its prices were last read."""
+    rereadings: int = 0
+    """How often one of those has changed. Earlier scores may then have been misread."""
 
     @property
     def standing(self) -> str:

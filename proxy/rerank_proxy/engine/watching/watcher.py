@@ -17,6 +17,7 @@ from rerank_proxy.engine.watching.ledger import Alert, Watch, editing_ledger, wa
 from rerank_proxy.engine.watching.messenger import pass_on
 from rerank_proxy.errors import UserError
 from rerank_proxy.fetch import BUDGET_SPENT
+from rerank_proxy.prices.sightings import reading_of
 from rerank_proxy.saved.searches import ListFile, SavedSearch
 from rerank_proxy.sites import Site
 
@@ -67,7 +68,8 @@ class Watcher:
         if any(alert.row.seen < since for alert in judge(thing, before, found)):
             found = await self._find(thing, afresh=True)
         if found.rows and not found.trouble:
-            best = Sighting(best_of(thing, found.basis), time.time(), round(found.rows[0].score, 6))
+            score, reading = round(found.rows[0].score, 6), str(before.rereadings)
+            best = Sighting(best_of(thing, found.basis), time.time(), score, reading=reading)
             await self._services.work(self._services.store.note_prices, [best])
         return await asyncio.to_thread(self._end, thing, found)
 
@@ -101,26 +103,17 @@ class Watcher:
         await comparison.ask(stored)
         report, stalls = await services.work(report_of, comparison), comparison.compared
         self.requests += report.requests
-        failed = [f"{stall.title}: {why}" for stall in stalls if (why := _failure_of(stall))]
+        failed = [f"{stall.title}: {why}" for stall in comparison.stalls if (why := _failure_of(stall))]
         scores = [stall.run.formula.score_text for stall in stalls if stall.run and stall.rows]
+        filters = (each.address + each.body for each in thing.narrowed)
         return Finding(
             "; ".join(failed) or (None if stalls else "there is no shop to ask"),
             report.rows,
-            (report.currency, min(scores, key=len, default=""), thing.by or "", *thing.sites),
+            (report.currency, min(scores, key=len, default=""), thing.by or "", *thing.sites, *filters),
             report.status == "exact",
-            await services.work(self._stock_of, stalls),
+            {(stall.name, row.id): not is_sold_out(row) for stall in stalls for row in stall.rows},
+            {stall.name: reading_of(stall.site.profile) for stall in stalls},
         )
-
-    def _stock_of(self, stalls: Iterable[Stall]) -> dict[tuple[str, str], bool]:
-        """A row that has been made stale tells nothing of today. For the worker thread."""
-        stock: dict[tuple[str, str], bool] = {}
-        for stall in stalls:
-            if stall.run:
-                history = self._services.store.history(stall.run.request.scope)
-                known = filter(None, (history.rows.get(row.id) for row in stall.rows))
-                current = (seen.row for seen in known if seen.at >= history.stale_before)
-                stock |= {(stall.name, row.id): not is_sold_out(row) for row in current}
-        return stock
 
     def _is_paused(self, thing: SavedSearch) -> bool:
         """Whether all its shops are. One among others is sent nothing, and counts as failed."""
@@ -133,6 +126,8 @@ class Watcher:
 def _failure_of(stall: Stall) -> str | None:
     """A shop that is too large for its budget has not failed, but one that stopped answering has."""
     status, reason = stall.standing
+    if stall.narrowed and not stall.request:
+        return reason
     stop = stall.run and stall.run.allowance.stopped_because
     has_failed = status in ("failed", "paused") or (status == "partial" and stop not in (None, BUDGET_SPENT))
     return (stop or reason or "").rstrip(".") if has_failed else None

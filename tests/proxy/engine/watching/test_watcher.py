@@ -5,11 +5,13 @@ import json
 import logging
 import time
 
+import msgspec
 import pytest
 from aiohttp import web
 
 from rerank_proxy.demo.groceries import load_groceries
 from rerank_proxy.demo.shop import serving
+from rerank_proxy.engine.comparing.kept_filters import kept_filters
 from rerank_proxy.engine.services import Services
 from rerank_proxy.engine.watching.ledger import editing_ledger, read_ledger
 from rerank_proxy.engine.watching.messenger import send_test, set_address
@@ -17,7 +19,8 @@ from rerank_proxy.engine.watching.watcher import Watcher
 from rerank_proxy.errors import UserError
 from rerank_proxy.fetch.pacing import Pause
 from rerank_proxy.home import Home
-from rerank_proxy.saved.searches import ListFile, SavedSearch
+from rerank_proxy.messages import Request
+from rerank_proxy.saved.searches import ListFile, SavedSearch, ShopSearch
 from rerank_proxy.sites import load_sites
 from tests.support.commands import rerank, start
 from tests.support.two_grocers import Grocers, on_shelf
@@ -74,6 +77,43 @@ async def test_a_product_is_back_and_a_price_is_the_lowest_only_after_some_days(
     with editing_ledger(street.home) as ledger:
         ledger.watches["tea"].days = [ledger.watches["tea"].days[0] - ago for ago in (3, 2, 1)]
     assert [await check(street, price=price) for price in (0.37, 0.34, 0.34)] == [[], ["lowest"], []]
+
+
+async def test_a_mended_profile_makes_no_lowest_price_and_no_step_in_the_chart(street):
+    path = street.home.sites / "groceries.toml"
+    right = path.read_text()
+    path.write_text(right.replace('value = ".price"', 'value = ".price"\nscale = 1.2'))
+    await check(street, price=0.35)
+    with editing_ledger(street.home) as ledger:
+        ledger.watches["tea"].days = [ledger.watches["tea"].days[0] - ago for ago in (3, 2, 1)]
+    path.write_text(right)
+    assert await check(street, price=0.35) == []
+    assert [[step.price for step in best.steps] for best in street.services.store.all_trails("")] == [[0.35]]
+
+
+async def test_a_watch_keeps_the_shops_filters_and_no_secret(street):
+    site, code = load_sites(street.home.sites)[0]["groceries"], "5f0c8a7e1d9b4c2a"
+    aisle = f"http://{street.hosts['groceries']}/groceries?q=tea"
+
+    def kept(terms):
+        request = Request(aisle + terms, headers=(("Cookie", f"session={code}"),))
+        return kept_filters(site, site.read_request(request))
+
+    assert kept("&page=2&utm_source=mail") is None
+    narrowed = kept(f"&price_min=2&brand=b&page=2&utm_source=mail&s={code}&csrf=0123456789ab")
+    assert narrowed.address == f"{aisle}&price_min=2&brand=b"
+
+    street.offer(price=0.25)
+    await rerank(street.home, "compare", "tea", "--by", THING.by)
+    with ListFile(street.home).editing() as things:
+        things[:] = [msgspec.structs.replace(THING, narrowed=(kept("&price_min=2"),))]
+    await rerank(street.home, "list", "add", "tea", "--by", THING.by, "--site", "groceries", "--below", "9")
+    [alert] = await street.watcher.check(ListFile(street.home).read())
+    assert alert.row.score == min(tea.price for tea in on_shelf("groceries", "Tea") if tea.price >= 2)
+
+    moved = msgspec.structs.replace(THING, narrowed=(ShopSearch("groceries", aisle.replace("ies?", "y?")),))
+    assert await street.watcher.check([moved]) == []
+    assert "no longer knows the search with your filters" in read_ledger(street.home).watches["tea"].trouble
 
 
 async def test_a_price_from_history_is_confirmed_before_it_is_told(street):

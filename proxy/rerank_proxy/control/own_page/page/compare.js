@@ -2,7 +2,7 @@
 // work. They show what is stored: only the button, here or in the bar, asks the shops.
 
 import { attempting, findShops, follower, post, Refusal, say, showVerdict } from "./calls.js";
-import { byId, counted, fill, html, joined, productLink, sentence } from "./elements.js";
+import { byId, chartLink, counted, fill, html, joined, productLink, sentence } from "./elements.js";
 
 const STATUSES = {
   exact: "has no better",
@@ -42,7 +42,12 @@ function shopItem({ title, status, reason }) {
 function priceItem({ site, id, shop, link, figure, price, age, title }) {
   const whole = figure.startsWith(price) && !figure.includes("/") ? "" : `${price} · `;
   const parts = [html("span", {}, shop), html("strong", {}, figure), html("small", {}, `${whole}${age}`)];
-  return html("li", {}, productLink(link, { title, "data-key": `${site} ${id}` }, ...parts));
+  return html(
+    "li",
+    {},
+    productLink(link, { title, "data-key": `${site} ${id}` }, ...parts),
+    chartLink({ link, title, shop }),
+  );
 }
 
 function productItem({ picture, is_proven, listings }, index) {

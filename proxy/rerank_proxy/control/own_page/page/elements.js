@@ -40,6 +40,13 @@ export function productLink(link, attributes, ...children) {
   return html(opening ? "a" : "span", { ...attributes, ...opening }, ...children);
 }
 
+/** A link to a product's chart. */
+export function chartLink({ link, title, shop }) {
+  const href = `prices.html#${new URLSearchParams({ product: isWeb(link) ? link : title })}`;
+  const name = `Price history of ${title} at ${shop}`;
+  return html("a", { href, class: "to-chart", title: "Price history", "aria-label": name });
+}
+
 const drawn = new WeakMap();
 
 /** Draws only the items that have changed, so that a click or the focus is not lost while results arrive. */

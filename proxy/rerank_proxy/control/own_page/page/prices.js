@@ -1,7 +1,7 @@
 // Alerts, watched searches, and any product's prices. Only "Check" and "Watch" ask the shops.
 
 import { attempting, post, Refusal, say, showVerdict } from "./calls.js";
-import { byId, counted, fill, html, productLink, svg } from "./elements.js";
+import { byId, chartLink, counted, fill, html, productLink, svg } from "./elements.js";
 
 const REDRAW_MS = 10_000;
 
@@ -25,9 +25,16 @@ async function watch(words, changes) {
 }
 
 const alertItem = ({ heading, text, age, row }) =>
-  html("li", {}, html("strong", {}, heading), html("small", {}, age), productLink(row.link, {}, text));
+  html(
+    "li",
+    {},
+    html("strong", {}, heading),
+    html("small", {}, age),
+    productLink(row.link, {}, text),
+    chartLink(row),
+  );
 
-function watchItem({ words, by, below, standing, has_failed, chart }) {
+function watchItem({ words, by, below, narrowed, standing, has_failed, chart }) {
   const mark = html("input", {
     type: "number",
     step: "any",
@@ -47,6 +54,9 @@ function watchItem({ words, by, below, standing, has_failed, chart }) {
     "li",
     { class: "card" },
     html("h3", {}, words, " ", html("small", {}, by ?? "")),
+    ...narrowed.map(({ shop, link }) =>
+      html("p", { class: "quiet" }, `At ${shop}: `, productLink(link, {}, "with your filters or category")),
+    ),
     html("p", { class: has_failed ? "lacking" : "" }, standing),
     chart ? chartFigure(chart) : "",
     form,
@@ -90,6 +100,16 @@ async function findProducts() {
   fill(byId("trails"), products, productItem);
 }
 
+/** Other pages link to a product's chart by the address's fragment. */
+async function arrive() {
+  await draw();
+  const product = new URLSearchParams(location.hash.slice(1)).get("product");
+  if (!product) return;
+  byId("asking").elements.text.value = product;
+  await findProducts();
+  byId("asking").scrollIntoView();
+}
+
 /** The form is at the foot of the page, so what comes of it is said there. */
 async function aboutSending(route, body, done) {
   try {
@@ -113,4 +133,5 @@ for (const [id, type, work] of [
 }
 // A mark that is being typed must not be drawn over.
 setInterval(() => document.activeElement.matches("#watches input") || draw().catch(() => {}), REDRAW_MS);
-attempting(draw)();
+addEventListener("hashchange", attempting(arrive));
+attempting(arrive)();
