@@ -30,7 +30,8 @@ export function barModel(view, { screen, isFromWorker, isInPlace, isLate }, with
   // Whether a ranking by the usual price is offered tells of earlier visits, and so do its figures.
   const open = view.rankings.filter(({ formula, chosen }) => chosen || !FROM_HISTORY.test(formula));
   const words = summarise({ ...view, rankings: open }, screen, isLate);
-  if (view.rows.some((row) => row.price_note)) {
+  const isByHistory = FROM_HISTORY.test(view.score ?? "");
+  if (!isByHistory && view.rows.some((row) => row.price_note)) {
     words.sealedRankings = rankingOffers(view.rankings.filter((each) => !open.includes(each)));
   }
   if (screen.order === "ranked" || screen.order === "mixed") {
@@ -46,7 +47,7 @@ export function barModel(view, { screen, isFromWorker, isInPlace, isLate }, with
   };
   const cards = view.rows.map((row, index) => {
     const card = cardModel(row, view.offset + index + 1, staleness(row, view.fresh_for));
-    return FROM_HISTORY.test(view.score ?? "") && !row.hidden ? withFigureSealed(card, row) : card;
+    return isByHistory && !row.hidden ? withFigureSealed(card, row) : card;
   });
   return { summary: words, cards, list: screen.order === "list" ? list : null, withFigures };
 }

@@ -100,8 +100,8 @@ class SealedNote {
     const [panel, isLow] = [this.#panel, top > innerHeight / 2];
     panel.replaceChildren(card);
     panel.classList.toggle("rising", isLow);
-    panel.style.inset = isLow ? `auto auto ${innerHeight - top + 6}px` : `${bottom + 6}px auto auto`;
-    panel.style.left = `max(4px, min(${left}px, 100% - 308px))`;
+    panel.style.inset = isLow ? `auto auto ${innerHeight - top + 3}px` : `${bottom + 3}px auto auto`;
+    panel.style.left = `max(4px, min(${left - 1}px, 100% - 308px))`;
     panel.togglePopover(true);
     const close = () => panel.isConnected && panel.togglePopover(false);
     panel.onclick = close;
