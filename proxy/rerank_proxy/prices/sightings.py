@@ -44,11 +44,10 @@ class Till:
         `in_session` says that the rows were asked for in a session of the user's.
         """
         rows = _priced(page)
-        trails = self._trails(rows, signed_in=False)
+        public, own = self._trails(rows)
         if in_session and self._has_own_prices is None:
-            self._weigh_changes(query, rows, trails)
-        if in_session and self._has_own_prices:
-            trails = self._trails(rows, signed_in=True)
+            self._weigh_changes(query, zip(rows, public, own, strict=True))
+        trails = own if in_session and self._has_own_prices else public
         sightings = self._sightings(rows, trails, "session" if in_session else "guest")
         self._store.note_prices(sightings)
         usual = {
@@ -68,7 +67,7 @@ class Till:
         """Note what a guest was shown for a doubted query. If that is the same, no other is doubted."""
         self._store.note_prices(())  # the doubted page's may still be waiting to be saved
         rows = _priced(page)
-        trails = self._trails(rows, signed_in=False)
+        trails, _ = self._trails(rows)
         sightings = self._sightings(rows, trails, "witness")
         self._has_own_prices = self._has_own_prices or any(map(Trail.sessions_own, trails, sightings))
         self._store.note_prices(sightings)
@@ -83,37 +82,37 @@ class Till:
     def take_back(self, row_ids: Iterable[str]) -> None:
         """These rows were misread in this visit, before the search's present revision."""
         now, revision = time.time(), self._request.scope.visitor.revision[:_DIGEST_LETTERS]
-        kinds = [self._any(signed_in) for signed_in in (False, True)]
-        products = (each._replace(id=row_id) for row_id in row_ids for each in kinds)
+        products = self._products(row_ids)
         self._store.note_prices(Sighting(product, now, None, revision=revision) for product in products)
 
     def trails(self, rows: Sequence[Row]) -> dict[str, Trail]:
         """By id, those that end in the price which the row shows: the account's or a guest's, if longer."""
         found = {}
-        both = (self._trails(rows, signed_in) for signed_in in (True, False))
-        for row, *trails in zip(rows, *both, strict=True):
+        for row, *trails in zip(rows, *self._trails(rows), strict=True):
             if fitting := [trail for trail in trails if _ends_in(trail, row)]:
                 found[row.id] = max(fitting, key=lambda trail: sum(len(step.days) for step in trail.steps))
         return found
 
-    def _weigh_changes(self, query: Query, rows: Sequence[Row], public: Sequence[Trail]) -> None:
+    def _weigh_changes(self, query: Query, rows: Iterable[tuple[Row, Trail, Trail]]) -> None:
         """A price that is known to be the account's tells who is looking. Any other change is doubted."""
-        pairs = zip(rows, public, strict=True)
-        changed = [row for row, trail in pairs if trail.steps and not _ends_in(trail, row)]
-        if any(map(_ends_in, self._trails(changed, signed_in=True), changed)):
+        changed = [(row, own) for row, public, own in rows if public.steps and not _ends_in(public, row)]
+        if any(_ends_in(own, row) for row, own in changed):
             self._has_own_prices = True
         elif changed:
             self.doubted.append(query)
 
-    def _any(self, signed_in: bool) -> Product:
+    def _products(self, row_ids: Iterable[str]) -> list[Product]:
+        """Two for each row: as a guest is shown it, and as an account is."""
         catalog, scope = self._request.catalog, self._request.scope
         price = catalog.by_name.get("price")
         unit = (price.unit if price else "") or next(iter(scope.visitor.currencies), "")
-        return Product(scope.site, "", currency_meant(unit, catalog.locale) or unit, signed_in)
+        currency = currency_meant(unit, catalog.locale) or unit
+        return [Product(scope.site, id, currency, signed_in) for id in row_ids for signed_in in (False, True)]
 
-    def _trails(self, rows: Iterable[Row], signed_in: bool) -> list[Trail]:
-        product = self._any(signed_in)
-        return self._store.trails(product._replace(id=row.id) for row in rows)
+    def _trails(self, rows: Iterable[Row]) -> tuple[list[Trail], list[Trail]]:
+        """A guest's and an account's, in one look at the disk."""
+        trails = self._store.trails(self._products(row.id for row in rows))
+        return trails[::2], trails[1::2]
 
     def _sightings(
         self, rows: Sequence[Row], trails: Sequence[Trail], seen_by: Literal["guest", "session", "witness"]
