@@ -98,6 +98,7 @@ async def test_from_watch_to_a_notification(street):  # noqa: F811
         await until(lambda: browser.worker.evaluate(shown))
 
         await page.get_by_role("link", name="Compare", exact=True).click()
+        await expect(page.get_by_text("The best buys come first")).to_be_visible()
         await page.get_by_role("searchbox", name="looking for").fill("olive oil")
         await page.get_by_role("button", name="Compare").click()
         await expect(page.get_by_role("status")).to_contain_text("There is none better")
