@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from rerank_core.claims import worth_telling
 from rerank_core.derived import is_derived
 from rerank_core.knowledge import Knowledge
-from rerank_core.proof.trials.gaps import is_unanswered
 from rerank_core.proof.trust import Trust
 
 
@@ -48,9 +47,9 @@ def _why_unseen(knowledge: Knowledge, trust: Trust) -> str:
             return f"the site's pages start again from the top after {walk.count} results"
         if walk.pages and walk.is_sound and not walk.is_whole and not walk.next_query:
             return f"the site's list stops after {walk.count} results, and there may be more"
-    if any(answer.flawed and not is_unanswered(answer) for answer in answers):
+    if any(answer.flawed and not answer.is_unanswered for answer in answers):
         return "some of the site's rows could not be read"
-    if any(map(is_unanswered, answers)):
+    if any(answer.is_unanswered for answer in answers):
         return "the site answered some searches with another page than a list of their matches"
     if answers and all(answer.more is None and answer.total is None for answer in answers):
         return "the site does not say whether more results follow"

@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 
 from rerank_core.box import Box
 from rerank_core.claims import Claim, unexplained, worth_telling
-from rerank_core.examiner import record_verdicts, trial_queries
+from rerank_core.examiner import Examiner
 from rerank_core.fields import Catalog
 from rerank_core.formula import Formula
 from rerank_core.index.clock import is_ahead
@@ -100,6 +100,7 @@ class Search:
             trust.history.expire(trust.started)
         self._trust = trust
         self._recorder = Recorder(trust, frozenset((*self._formula.fields, *trust.own, IN_STOCK)))
+        self._examiner = Examiner(self._recorder)
         for made_on_first_use in ("_knowledge", "_algorithm"):
             vars(self).pop(made_on_first_use, None)
         self._asked: Counter[Query] = Counter()
@@ -181,7 +182,7 @@ class Search:
         return list(dict.fromkeys((*queries, *tests)))[:at_most]
 
     def _tests(self, wanted: int, budget: int | None) -> list[Query]:
-        for batch in trial_queries(self._recorder, self.knowledge, wanted, budget or 0):
+        for batch in self._examiner.queries_for_proof(self.knowledge, wanted, budget or 0):
             if queries := [query for query in dict.fromkeys(batch) if self._tested[query] <= _MOST_REPEATS]:
                 return queries
         return []
@@ -192,7 +193,8 @@ class Search:
         if is_ahead(max(self._trust.started, self._recorder.now), now):
             self._begin(replace(self._trust, started=now), now)
         self._recorder.absorb(query, page, now)
-        record_verdicts(self._recorder)
+        if not self._recorder.is_unsettled:
+            self._examiner.conclude(self._examiner.before_proof(self._trust.untested))
 
     def blame_reading(self) -> None:
         """The caller has found that it misread the rows. They go stale, and the site is cleared of blame."""

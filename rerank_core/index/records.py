@@ -69,6 +69,16 @@ class Answer:
     disputed_at: float | None = None
     """On a page 1: when another answer was found to disagree with its walk. Nothing is proven meanwhile."""
 
+    @property
+    def slots(self) -> int:
+        """How many rows took a place on the page."""
+        return len(self.ids) + self.strays + len(self.unclear_ids)
+
+    @property
+    def is_unanswered(self) -> bool:
+        """Whether the site gave no list at all."""
+        return self.flawed and not self.slots
+
 
 Outcome = Literal["broken", "cleared", "held"]
 """An answer contradicted the claim; that proved to be one odd answer; or the claim passed a trial."""

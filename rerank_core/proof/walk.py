@@ -175,7 +175,7 @@ class Walk:
             return None
         if not self.is_sound or self._at_depth or self.cap or (self.total or 0) <= self._most:
             return None
-        return next((page for page in self.pages if _slots(page) < self._size), None)
+        return next((page for page in self.pages if page.slots < self._size), None)
 
     @property
     def sorted_part(self) -> "tuple[Walk, Box] | None":
@@ -219,14 +219,14 @@ class Walk:
         if total is None:
             return last.more is False
         if last.more is None:
-            return _slots(last) < self._size and total <= self.count
+            return last.slots < self._size and total <= self.count
         if last.rough_total and self.count >= self._size and self.count <= total:
             return False  # "100+", and no more than 100 were shown
         return total <= self._most if self.catalog.learnt else total < self.count + self._size
 
     @property
     def _ends_like_a_cap(self) -> bool:
-        is_full = _slots(self.pages[-1]) >= self._size and self.count >= _LOWEST_CAP
+        is_full = self.pages[-1].slots >= self._size and self.count >= _LOWEST_CAP
         return len(self.pages) > 1 and (is_full or is_like_a_cap(self.count, self._size))
 
     @property
@@ -278,8 +278,4 @@ class Walk:
     @property
     def _at_depth(self) -> bool:
         depth = self.catalog.depth
-        return depth is not None and (len(self.pages) - 1) * self._size + _slots(self.pages[-1]) >= depth
-
-
-def _slots(page: Answer) -> int:
-    return len(page.ids) + page.strays + len(page.unclear_ids)
+        return depth is not None and (len(self.pages) - 1) * self._size + self.pages[-1].slots >= depth

@@ -10,7 +10,7 @@ from rerank_proxy.learn.confirming.examining import examine
 from rerank_proxy.learn.confirming.notes import notes_on
 from rerank_proxy.learn.confirming.outages import notes_on_outages, require_fair_trial
 from rerank_proxy.learn.confirming.proposals import Question, settle
-from rerank_proxy.learn.confirming.trial import Trial
+from rerank_proxy.learn.confirming.scout import Scout
 from rerank_proxy.learn.draft import Draft
 from rerank_proxy.learn.platforms.lore import with_cautions, with_untried_filter
 from rerank_proxy.learn.rereading import rare_rows, sales
@@ -48,30 +48,30 @@ class Learnt:
 
 async def confirm(draft: Draft, send: Send, budget: int = MOST_REQUESTS) -> Learnt:
     """Raises SiteError if nothing is to be saved: the site refused, or went down before anything held."""
-    trial = Trial(draft.tables, send, budget)
-    draft = await _settle_all(_ON_PAGES + _ON_FIELDS * (not draft.may_only_page), trial, draft.copy())
-    rare_rows.look_again(draft, trial.tables)
-    sales.find_former_price(draft, trial.tables)
-    await samples.see_last_pages(trial, draft)
-    with trial.keeping_back(_KEPT_BACK):
-        report = await examine(trial, draft)
-    draft = await _settle_all((extent.page_sizes, extent.depths), trial, draft)
-    others = await places.find_places(trial, draft, confirmed(report, draft, trial))
-    report = await examine(trial, draft)
-    profile = places.with_places(confirmed(report, draft, trial), others)
-    profile = with_untried_filter(profile, trial.plain, draft.price_name)
-    profile = with_cautions(profile, trial.plain, draft.price_name)
-    await require_fair_trial(trial, draft, profile)
-    notes = [*notes_on_outages(trial), *notes_on(profile, report, draft)]
+    scout = Scout(draft.tables, send, budget)
+    draft = await _settle_all(_ON_PAGES + _ON_FIELDS * (not draft.may_only_page), scout, draft.copy())
+    rare_rows.look_again(draft, scout.tables)
+    sales.find_former_price(draft, scout.tables)
+    await samples.see_last_pages(scout, draft)
+    with scout.keeping_back(_KEPT_BACK):
+        report = await examine(scout, draft)
+    draft = await _settle_all((extent.page_sizes, extent.depths), scout, draft)
+    others = await places.find_places(scout, draft, confirmed(report, draft, scout))
+    report = await examine(scout, draft)
+    profile = places.with_places(confirmed(report, draft, scout), others)
+    profile = with_untried_filter(profile, scout.plain, draft.price_name)
+    profile = with_cautions(profile, scout.plain, draft.price_name)
+    await require_fair_trial(scout, draft, profile)
+    notes = [*notes_on_outages(scout), *notes_on(profile, report, draft)]
     text = write_profile(profile, report, notes)
-    return Learnt(text, parse_site(text, "The learnt profile"), trial.requests, notes)
+    return Learnt(text, parse_site(text, "The learnt profile"), scout.requests, notes)
 
 
-async def _settle_all(questions: Sequence[Question], trial: Trial, draft: Draft) -> Draft:
+async def _settle_all(questions: Sequence[Question], scout: Scout, draft: Draft) -> Draft:
     """A question that fails costs only its own answer."""
     for question in questions:
         try:
-            draft = await settle(question, trial, draft)
+            draft = await settle(question, scout, draft)
         except (SiteError, UserError) as error:
-            trial.unanswered = trial.unanswered or str(error).rstrip(".")
+            scout.unanswered = scout.unanswered or str(error).rstrip(".")
     return draft

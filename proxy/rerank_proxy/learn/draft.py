@@ -10,6 +10,7 @@ from msgspec import structs
 
 from rerank_core import Span
 from rerank_core.order import Direction
+from rerank_core.proof.trials.values import far_above
 from rerank_proxy.errors import UserError
 from rerank_proxy.learn.answers.columns import Column
 from rerank_proxy.learn.answers.identity import ids_of
@@ -25,7 +26,6 @@ from rerank_proxy.sites.values.fitting import Amount
 from rerank_proxy.sites.values.text import plain
 
 _FINEST_DECIMALS = 4
-_LARGEST_BOUND = 2e9  # many servers keep a bound in 32 bits
 
 
 @dataclass
@@ -273,11 +273,6 @@ def search_for(profile: Profile, table: Table) -> SearchRequest:
     if search is None:
         raise UserError("The examples are too large, or too unlike each other, to be one search.")
     return search
-
-
-def far_above(values: Sequence[float]) -> float:
-    """A round number that no row is likely to reach."""
-    return min(10.0 ** math.ceil(math.log10(1000 * max([1000, *map(abs, values)]))), _LARGEST_BOUND)
 
 
 def step_of(values: Sequence[float]) -> float | None:

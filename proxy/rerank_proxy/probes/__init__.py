@@ -1,39 +1,39 @@
 """Tests what a profile claims about a site by asking the site, in as few requests as will do.
 
-It is the loop that tests a claim before a proof: a trial names the queries that it needs, the core audits
-their answers, and what they break is doubted. These trials are only shorter. A claim holds if an answer could
-have refuted it and did not. Anything less is "untested".
+The trials are the core's, in their brief form: a claim holds if an answer could have refuted it and did not.
+Anything less is "untested". This package only knows a profile's keys, and does the asking.
 """
 
-import functools
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 
-from rerank_core.claims import Claim, ClaimKind
+from rerank_core.claims import Claim
 from rerank_core.query import Page, Query
-from rerank_proxy.probes import filters, pages, values
-from rerank_proxy.probes.prober import GiveUp, Probe, Prober, Report, Send, key_of
+from rerank_proxy.messages import Request, Response
+from rerank_proxy.probes.asker import Asker, GiveUp, Send
+from rerank_proxy.probes.prober import Prober
 from rerank_proxy.sites.search import SearchRequest
 
-__all__ = ["GiveUp", "Report", "Send", "claims_of", "key_of", "probe"]
+__all__ = ["Asker", "GiveUp", "Prober", "Send", "claims_of", "key_of", "probe"]
 
-# Those that a proof needs most come first, since the budget may not reach the last.
-_TRIALS: dict[ClaimKind, Callable[[Probe, str], str]] = {
-    "filter": filters.filter_is_obeyed,
-    "bounds": filters.bounds_are_included,
-    "paging": pages.pages_turn,
-    "more": pages.more_is_shown,
-    "empty": pages.empty_is_known,
-    "total": pages.total_is_exact,
-    "size": pages.size_is_granted,
-    "present": values.every_row_has_it,
-    "asc": functools.partial(values.sort_is_obeyed, direction="asc"),
-    "desc": functools.partial(values.sort_is_obeyed, direction="desc"),
-    "step": values.values_fit,
-    "range": values.values_fit,
+_KEYS = {
+    "paging": "search.page",
+    "size": "search.max_page_size",
+    "more": "results.more",
+    "total": "results.exact_total",
+    "empty": "results.empty",
+    "asc": "sort.asc",
+    "desc": "sort.desc",
+    "present": "always_present",
 }
 
 
-def claims_of(search: SearchRequest) -> list[Claim]:
+def key_of(claim: Claim) -> str:
+    """Where the profile makes a claim."""
+    key = _KEYS.get(claim.kind, claim.kind)
+    return f"fields.{claim.field}.{key}" if claim.field else key
+
+
+def claims_of(search: SearchRequest, among: Collection[Claim] | None = None) -> list[Claim]:
     """Everything that the profile claims and that answers could bear out."""
     profile = search.layout.profile
     made: dict[Claim, object] = {
@@ -54,7 +54,7 @@ def claims_of(search: SearchRequest) -> list[Claim]:
             Claim("step", name): spec.step,
             Claim("range", name): spec.range,
         }
-    return [claim for claim, is_made in made.items() if is_made]
+    return [claim for claim, is_made in made.items() if is_made and (among is None or claim in among)]
 
 
 async def probe(
@@ -64,21 +64,14 @@ async def probe(
     budget: int = 25,
     claims: Collection[Claim] | None = None,
     known: Iterable[tuple[Query, Page]] = (),
-) -> Report:
+) -> Prober:
     """Test some claims, or all of them, around one search that has several pages of matches.
 
     `known` holds answers to this search that are in hand. Raises SiteError if its own page cannot be had.
     """
-    wanted = [claim for claim in claims_of(search) if claims is None or claim in claims]
-    fields = ["", *search.catalog.by_name]
 
-    def urgency(claim: Claim) -> tuple[object, ...]:
-        is_choice = claim.kind == "filter" and search.catalog[claim.field].filter == "value"
-        kind = list(_TRIALS).index("asc" if claim.kind == "desc" else claim.kind)
-        return is_choice, kind, fields.index(claim.field)
+    def count_rows(_: Request, response: Response) -> int:
+        return len(search.read(search.query, response).page.rows)
 
-    prober = Prober(search, send, budget)
-    await prober.begin(known)
-    for claim in sorted(wanted, key=urgency):
-        await prober.ask_for(claim, _TRIALS[claim.kind])
-    return prober.report({claim: _TRIALS[claim.kind] for claim in wanted})
+    asker = Asker(search.request, count_rows, send, budget)
+    return await Prober(search, asker, claims_of(search, claims)).run(known)

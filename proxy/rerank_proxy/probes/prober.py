@@ -1,253 +1,137 @@
-"""One run of probes: it asks what the trials need, has the core audit it, and reports the verdicts."""
+"""Sends what the core's examiner wants asked of a site, and reports its verdicts."""
 
-import contextlib
-from collections.abc import Awaitable, Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
-from math import inf, isfinite
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from math import inf
 from typing import Literal
 
-from rerank_core.claims import Claim, unexplained, without
-from rerank_core.fields import Field
+from rerank_core.claims import Claim, without
+from rerank_core.examiner import TRIALS, Examiner
 from rerank_core.index.history import History
-from rerank_core.index.records import Verdict
 from rerank_core.proof.absorb import Recorder
 from rerank_core.proof.audit import audit
-from rerank_core.proof.trials.inquiry import Inquiry, Unasked
-from rerank_core.proof.trials.nearby import nearby_cause
+from rerank_core.proof.trials.inquiry import Untested
+from rerank_core.proof.trials.wording import breach
 from rerank_core.proof.trust import Trust
-from rerank_core.query import Page, Query, Row
+from rerank_core.query import Page, Query
 from rerank_proxy.errors import SiteError
-from rerank_proxy.messages import Request, Response
+from rerank_proxy.probes.asker import Asker, GiveUp
 from rerank_proxy.sites.search import SearchRequest
-from rerank_proxy.sites.values.dates import to_date
 
-Send = Callable[[Request], Awaitable[Response]]
-
-_LARGEST_BOUND = 2e9  # many servers keep a bound in 32 bits
 _MOST_HEARINGS = 6
-_KEYS = {
-    "paging": "search.page",
-    "size": "search.max_page_size",
-    "more": "results.more",
-    "total": "results.exact_total",
-    "empty": "results.empty",
-    "asc": "sort.asc",
-    "desc": "sort.desc",
-    "present": "always_present",
-}
 
 
-def key_of(claim: Claim) -> str:
-    """Where the profile makes a claim."""
-    key = _KEYS.get(claim.kind, claim.kind)
-    return f"fields.{claim.field}.{key}" if claim.field else key
+class Prober:
+    """One brief test of some claims around one search. Once it has run, it is the report."""
 
-
-class GiveUp(Exception):
-    """No more requests are to be sent."""
-
-
-class Refuted(Exception):
-    """A trial has found its claim to be false, in a way that no audit of a page would."""
-
-
-class Untested(Exception):
-    """No answer could show the claim to be false."""
-
-    def __init__(self, reason: str = "no answer could have shown it to be false") -> None:
-        super().__init__(reason)
-
-
-class Probe(Inquiry):
-    """What a trial may read: the core's history, and each answer as it came."""
-
-    def __init__(self, recorder: Recorder, search: SearchRequest, pages: Mapping[Query, Page | SiteError]):
-        super().__init__(recorder.settler, recorder.now)
-        self.search, self._pages = search, pages
+    def __init__(self, search: SearchRequest, asker: Asker, claims: Collection[Claim]) -> None:
+        self.search, self._asker, self._claims = search, asker, claims
         self.plain = replace(search.query, page=1, cursor=None)
-        self.pages = {query: page for query, page in pages.items() if isinstance(page, Page)}
-
-    def page(self, query: Query) -> Page:
-        """Raises Unasked if it is not in hand, and SiteError if the site gave no list for it."""
-        if query not in self._pages:
-            raise Unasked(query)
-        if isinstance(page := self._pages[query], SiteError):
-            raise page
-        return page
+        self.trust = Trust(History(), search.catalog, search.query.box, 0, inf)
+        self._recorder = Recorder(self.trust, frozenset())
+        self._examiner = Examiner(self._recorder, brief_around=self.plain)
+        self.offenders = self._recorder.settler.offenders
+        self.pages: dict[Query, Page] = {}
+        self.stopped: str | None = None
+        """Why the asking ended early, if it did."""
+        self._failed: list[Query] = []
+        """The queries that have failed since the last answer that could be read."""
 
     @property
-    def first(self) -> Page:
-        return self.page(self.plain)
+    def requests(self) -> int:
+        return self._asker.requests
 
-    def values(self, name: str) -> list[float]:
-        """A field's values on the first page, in the site's order."""
-        return [row.values[name] for row in self.first.rows if name in row.values]
-
-    def far_above(self, field: Field) -> float:
-        """A bound that no row is likely to reach."""
-        largest = max(map(abs, self.values(field.name)))
-        return field.ceil(min(largest * (2 if field.is_date else 10_000) + 10_000, _LARGEST_BOUND))
-
-    def size_of(self, query: Query) -> int:
-        return query.size or self.catalog.page_size
-
-    def words(self, query: Query, name: str) -> str:
-        """What a query asks of one field."""
-        field, (low, high, _) = self.catalog[name], query.box[name]
-        if low == high:
-            return show(field, low) if field.choices else f"exactly {show(field, low)}"
-        if not isfinite(high):
-            return f"{show(field, low)} and up" if isfinite(low) else "any value"
-        return f"{show(field, low) + ' to' if isfinite(low) else 'up to'} {show(field, high)}"
-
-
-@dataclass(frozen=True)
-class Report:
-    reasons: dict[Claim, str]
-    """For each claim that was to be tested: what bore it out, what broke it, or why neither happened."""
-    requests: int
-    probe: Probe
-    stopped: str | None
-    """Why the probes ended early, if they did."""
+    @property
+    def reasons(self) -> dict[Claim, str]:
+        """For each claim: what bore it out, what broke it, or why neither happened."""
+        said, untested = self._examiner.reasons, self.stopped or str(Untested())
+        return {
+            claim: said.get(claim) or (claim.when_broken if claim in self.trust.doubts else untested)
+            for claim in self._claims
+        }
 
     def outcome(self, claim: Claim) -> Literal["holds", "fails", "untested"]:
-        history = self.probe.history
+        history = self.trust.history
         return "fails" if claim in history.doubts else "holds" if history.has_held(claim) else "untested"
 
     def holds(self, claim: Claim) -> bool:
         return self.outcome(claim) == "holds"
 
-
-class Prober:
-    def __init__(self, search: SearchRequest, send: Send, budget: int) -> None:
-        self._search, self._send, self._budget = search, send, budget
-        self._recorder = Recorder(Trust(History(), search.catalog, search.query.box, 0, inf), frozenset())
-        self._pages: dict[Query, Page | SiteError] = {}
-        self._reasons: dict[Claim, str] = {}
-        self._failed: list[Query] = []
-        """The queries that have failed since the last answer that could be read."""
-        self._requests = 0
-        self._stopped: str | None = None
-
-    @property
-    def _probe(self) -> Probe:
-        return Probe(self._recorder, self._search, self._pages)
-
-    async def begin(self, known: Iterable[tuple[Query, Page]]) -> None:
-        plain, pages = self._probe.plain, dict(known)
+    async def run(self, known: Iterable[tuple[Query, Page]]) -> "Prober":
+        """Each verdict is reached only at the end, since any answer may bear on any claim."""
+        pages, examiner = dict(known), self._examiner
         try:
-            first = pages.pop(plain, None) or await self._fetch(plain)
+            first = pages.pop(self.plain, None) or await self._fetch(self.search, self.plain)
         except GiveUp as reason:
             raise SiteError(f"The search itself cannot be read: {reason}.") from reason
-        for query, page in ((plain, first), *pages.items()):
+        for query, page in ((self.plain, first), *pages.items()):
             self._enter(query, page)
+        try:
+            for claim in sorted(self._claims, key=self._urgency):
+                while queries := next(examiner.queries_for([claim]), None):
+                    await self._ask(queries[0])
+                if claim.kind == "paging":
+                    await self._ask_for_page_one()
+        except GiveUp as reason:
+            self.stopped = str(reason)
+        if self._failed and (
+            self._asker.stopped_by or (len(self._failed) > 1 and not await self._asker.make_sure_of_site())
+        ):
+            self.stopped = self.stopped or examiner.failures[self._failed[0]]
+            for query in self._failed:  # the site is at fault, and not the claims
+                del examiner.failures[query]
+        examiner.conclude(self._claims)
+        return self
 
-    async def ask_for(self, claim: Claim, trial: Callable[[Probe, str], str]) -> None:
-        """Go on asking until the trial has all that it needs, or its claim is broken."""
-        while not self._stopped and claim not in self._recorder.trust.doubts:
-            try:
-                with contextlib.suppress(Refuted, Untested, SiteError):
-                    trial(self._probe, claim.field)
-                return
-            except Unasked as unasked:
-                await self._ask(unasked.queries[0])
-
-    def report(self, trials: Mapping[Claim, Callable[[Probe, str], str]]) -> Report:
-        """Each verdict is reached only now, since any answer may bear on any claim."""
-        if len(self._failed) > 1:  # the site may be at fault, and not the claims
-            self._stopped = self._stopped or str(self._pages[self._failed[0]])
-            self._pages = {query: page for query, page in self._pages.items() if query not in self._failed}
-        history, now, reasons = self._recorder.history, max(self._recorder.now, 1), {}
-        for claim, trial in trials.items():
-            try:
-                if claim in history.doubts:
-                    raise Refuted(self._reasons.get(claim) or claim.when_broken)
-                reasons[claim] = trial(self._probe, claim.field)
-                history.put_verdict(Verdict("held", claim), now + 1)
-            except (Refuted, SiteError) as error:
-                reasons[claim] = str(error)
-                history.doubt(claim, now)
-            except (Untested, Unasked) as error:
-                reasons[claim] = str(error if isinstance(error, Untested) else self._stopped or Untested())
-        for claim in unexplained(self._recorder.trust.doubts):
-            with contextlib.suppress(Unasked):
-                if cause := nearby_cause(self._probe, claim):
-                    history.doubt(cause, now)
-                    reasons |= {claim: f"{reasons[claim]}: {cause.when_broken}"} if claim in reasons else {}
-        return Report(reasons, self._requests, self._probe, self._stopped)
+    def _urgency(self, claim: Claim) -> tuple[object, ...]:
+        """The budget may not reach the last."""
+        catalog = self.search.catalog
+        is_choice = claim.kind == "filter" and catalog[claim.field].filter == "value"
+        kind = list(TRIALS).index("asc" if claim.kind == "desc" else claim.kind)
+        return is_choice, kind, ["", *catalog.by_name].index(claim.field)
 
     async def _ask(self, query: Query) -> None:
         try:
-            if len(self._failed) > 1:
-                await self._make_sure_of_site()
-            self._enter(query, await self._fetch(query))
-        except GiveUp as reason:
-            self._stopped = str(reason)
+            self._enter(query, await self._fetch(self.search, query))
         except SiteError as error:
-            self._pages[query] = error
             self._failed.append(query)
+            self._examiner.failures[query] = str(error)
+            self._enter(query, Page([], flawed=True))
 
-    async def _make_sure_of_site(self) -> None:
-        """Two errors running are two wrong guesses, or a site that wants to be left alone."""
-        try:
-            await self._fetch(self._probe.plain)
-        except SiteError as error:
-            raise GiveUp(str(self._pages[self._failed[0]])) from error
+    async def _ask_for_page_one(self) -> None:
+        """If pages count from 0, what we take for page 2 is the third, and only asking for "1" shows it."""
+        search, second = self.search, replace(self.plain, page=2)
+        if "{page}" not in search.profile.search.page or not self.pages.get(second, Page([])).rows:
+            return
+        turned = search.recognise(search.request_for(second))
+        if turned and turned.request_for(self.plain) != search.request_for(self.plain):
+            try:
+                one = {row.id for row in (await self._fetch(turned, self.plain)).rows}
+            except SiteError:
+                one = set()
+            if not any(row.id in one for row in self.pages[self.plain].rows):
+                self._examiner.refute(Claim("paging"), "page 1 is not the first. Check search.first_page")
 
-    async def _fetch(self, query: Query) -> Page:
-        """A query with no page stands for the first one, asked for by its number."""
-        if self._requests >= self._budget:
-            raise GiveUp(f"all {self._budget} requests were spent")
-        search = self._search
-        if query.page is None:
-            search = search.recognise(search.request_for(replace(query, page=2))) or search
-            query = replace(query, page=1)
+    async def _fetch(self, search: SearchRequest, query: Query) -> Page:
         request = search.request if query == search.query else search.request_for(query)
-        self._requests += 1
-        page = search.read(query, await self._send(request)).page
+        page = search.read(query, await self._asker.send(request)).page
         self._failed.clear()
         return page
 
     def _enter(self, query: Query, page: Page) -> None:
         """A dispute is settled by hearing the same answers again, since a probe is over in seconds."""
-        recorder, trust = self._recorder, self._recorder.trust
-        self._pages[query] = page
-        if query.page is None:
-            return
+        recorder, trust, reasons = self._recorder, self.trust, self._examiner.reasons
+        self.pages[query] = page
         # A row that lies less than a step outside its bounds breaks only the claim that they are exact.
-        exact = {Claim("bounds", name) for name in query.box}
-        strict, loose = (
-            audit(query, page, trust.declared, each, 0)
-            for each in (trust.catalog, without(trust.catalog, exact))
-        )
+        loosened = without(trust.catalog, {Claim("bounds", name) for name in query.box})
+        strict, loose = (audit(query, page, trust.declared, each, 0) for each in (trust.catalog, loosened))
         for claim in strict.broken.keys() - loose.broken.keys():
             recorder.settler.doubt(Claim("bounds", claim.field), strict.broken[claim], 1)
-        for _ in range(_MOST_HEARINGS):
-            recorder.absorb(query, self._probe.page(query), 1)
-            for claim in trust.doubts - self._reasons.keys():
-                self._reasons[claim] = self._why(claim, query, recorder.settler.offenders.get(claim, []))
+        for _ in range(_MOST_HEARINGS if query.page else 0):
+            recorder.absorb(query, self.pages[query], 1)
+            for claim, rows in self.offenders.items():
+                if rows and claim not in reasons and (field := trust.declared.by_name.get(claim.field)):
+                    reasons[claim] = breach(claim, field, rows, query, self.pages[query])
             if not (again := recorder.settler.to_ask):
                 return
             query = again[0]
-
-    def _why(self, claim: Claim, query: Query, offenders: list[Row]) -> str:
-        """What an answer showed against a claim."""
-        name, probe = claim.field, self._probe
-        if not offenders or name not in probe.catalog.by_name:
-            return claim.when_broken
-        shown = [show(probe.catalog[name], row.values[name]) for row in offenders if name in row.values]
-        is_listed = offenders[0] in probe.page(query).rows
-        if not shown:
-            return f"row {offenders[0].id} shows no {name}"
-        if claim.kind in ("asc", "desc"):
-            return " came before ".join(shown[:2]) if is_listed else f"it leaves out a row with {shown[0]}"
-        if claim.kind in ("filter", "bounds"):
-            outcome = f"got {shown[0]}" if is_listed else f"row {offenders[0].id} was gone"
-            return f"asked for {probe.words(query, name)}, and {outcome}"
-        return f"a row has {shown[0]}"
-
-
-def show(field: Field, value: float) -> str:
-    if field.choices:
-        return field.choices[int(value)]
-    return to_date(value).isoformat() if field.is_date else f"{value:.10g}"

@@ -8,7 +8,6 @@ from rerank_core.proof.bounds import to_send
 from rerank_core.proof.disputes import IMPLAUSIBLE
 from rerank_core.proof.oddities import is_odd
 from rerank_core.proof.trials.filters import loss_in_halves
-from rerank_core.proof.trials.gaps import is_unanswered
 from rerank_core.proof.trials.inquiry import Inquiry, Unasked
 from rerank_core.proof.trials.nearby import nearby_cause
 from rerank_core.query import Query, Row
@@ -72,6 +71,6 @@ def _filter_bears_out(inquiry: Inquiry, name: str, row: Row) -> bool:
             return False
         if inquiry.finds(row, query):
             return True
-        if not is_unanswered(inquiry.answers(query)[0]):  # a site may show no list for a single match
+        if not inquiry.answers(query)[0].is_unanswered:  # a site may show no list for a single match
             return False
     return False

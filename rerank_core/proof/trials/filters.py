@@ -2,17 +2,20 @@
 
 Wide parts of the search must bring back the rows of a sample, and their totals must add up: that catches a
 filter that loses rows or changes their values. Narrow bands must bring back nothing else: that catches one
-that tests another value than the one shown.
+that tests another value than the one shown. A brief trial asks for just one band, as narrow as can be.
 """
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Iterator, Sequence
+from math import isfinite
 
 from rerank_core.box import Span
 from rerank_core.claims import Claim
 from rerank_core.fields import Field
 from rerank_core.proof.bounds import surely_inside
 from rerank_core.proof.disputes import IMPLAUSIBLE, PLAUSIBLE, lacks_explain
-from rerank_core.proof.trials.inquiry import MANY, Inquiry
+from rerank_core.proof.trials.inquiry import MANY, Inquiry, Refuted, Unanswered, Untested
+from rerank_core.proof.trials.wording import asked_for
 from rerank_core.proof.walk import Walk, stated_count
 from rerank_core.query import Query, Row
 
@@ -26,7 +29,9 @@ _GUESSED_PAGES = 20  # of a search without a total
 _MOST_PAGES = 3
 
 
-def filter_holds(inquiry: Inquiry, name: str) -> bool:
+def filter_holds(inquiry: Inquiry, name: str) -> str | bool:
+    if inquiry.is_brief:
+        return _finds_one_value(inquiry, inquiry.catalog[name])
     field, sample = inquiry.catalog[name], inquiry.sample(name)
     rows = inquiry.rows(sample.pages, name)
     if sample.is_whole or len(rows) < _FEWEST_ROWS:
@@ -37,6 +42,67 @@ def filter_holds(inquiry: Inquiry, name: str) -> bool:
     if field.filter == "range" and field.low_stops is None and field.high_stops is None:
         _ask_narrow_bands(inquiry, field, values, sample.pages[0].total)
     return True
+
+
+def bounds_are_included(inquiry: Inquiry, name: str) -> str:
+    """Bands cannot be aimed at a row, so any answer will do that happens to have rows on its bounds."""
+    if Claim("filter", name) in inquiry.trust.doubts:
+        raise Refuted("the filter itself does not work")
+    query = inquiry.answer(next(_around_one_row(inquiry, inquiry.catalog[name]))).query
+    for side, end in enumerate(query.box[name][:2]):
+        met = (
+            row.values[name] == each.query.box[name][side]
+            for each in inquiry.heard
+            for row in inquiry.rows([each], name)
+        )
+        if isfinite(end) and not any(met):
+            raise Untested
+    return f"{asked_for(query, inquiry.catalog[name])}, and got rows on the bounds"
+
+
+def _finds_one_value(inquiry: Inquiry, field: Field) -> str:
+    """Asking for one row's very value tests both bounds, and that they are inclusive, in one request."""
+    failure: Exception = Untested()
+    for query in _around_one_row(inquiry, field):
+        try:
+            if inquiry.rows([inquiry.answer(query)], field.name):
+                _try_idle_sides(inquiry, field, query.box[field.name])
+                return f"{asked_for(query, field)}, and got only that"
+            failure = Refuted(f"{asked_for(query, field)}, and got no such row")
+        except Unanswered as error:
+            failure = error
+    raise failure
+
+
+def _around_one_row(inquiry: Inquiry, field: Field) -> Iterator[Query]:
+    """Ever wider queries: a site may show no list for no match, or lead from a lone match to its own page."""
+    name, values = field.name, sorted(set(inquiry.values(field.name)))
+    if field.filter != "range" and not inquiry.own[name].missing:
+        raise Untested("the search sets it already; try one that does not")
+    queries = {value: inquiry.query(name, Span(value, value)) for value in values}
+    usable = [value for value in values if queries[value].box != inquiry.own]
+    if not usable:
+        raise Untested(f"no row on the page shows a {name} that the filter could ask for")
+    # The best value has others on both sides of it, and is one that a bound can name.
+    inner = [value for value in usable[1:-1] if queries[value].box[name] == Span(value, value)] or usable
+    value = inner[len(inner) // 2]
+    yield queries[value]
+    if field.filter == "range":
+        at, margin = values.index(value), field.step * field.exact
+        for low, high in ((value, value), (values[max(at - 1, 0)], values[min(at + 1, len(values) - 1)])):
+            yield inquiry.query(name, Span(field.shift(low - margin, 0), field.shift(high + margin, 0)))
+
+
+def _try_idle_sides(inquiry: Inquiry, field: Field, sent: Span) -> None:
+    """A bound that kept out no row of the plain page has shown nothing. Move it past the first row."""
+    values, margin = inquiry.values(field.name), (2 + (not field.exact)) * field.step
+    further = [Span(low=values[0] + margin)] * (min(values) >= sent.low - field.step)
+    further += [Span(high=values[0] - margin)] * (max(values) <= sent.high + field.step)
+    if field.filter == "bands":
+        further = [Span(end, end) for end in (min(values), max(values))][: len(further)]
+    for query in _bounded(inquiry, field.name, further if field.filter != "value" else ()):
+        with contextlib.suppress(Unanswered):  # the first row is gone, as it should be
+            inquiry.answer(query)
 
 
 def _keeps_rows(inquiry: Inquiry, field: Field, sample: Walk, rows: list[Row], values: list[float]) -> bool:

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from math import ceil, inf
 
 from rerank_core.box import ANYTHING, Box, Span
-from rerank_core.index.records import Answer
 from rerank_core.proof.bounds import possibly_inside, surely_inside, to_send
 from rerank_core.proof.trials.inquiry import Inquiry
 from rerank_core.query import Query, Row, Sort
@@ -55,7 +54,7 @@ def look_behind_caps(inquiry: Inquiry) -> None:
 def widen_unanswered(inquiry: Inquiry) -> None:
     """A site may answer no match with an error, and one with its own page. So take in some known rows."""
     for answer in inquiry.trust.fresh_answers():
-        if is_unanswered(answer) and answer.query.page == 1 and answer.at >= inquiry.trust.started:
+        if answer.is_unanswered and answer.query.page == 1 and answer.at >= inquiry.trust.started:
             box = answer.query.box
             is_covered = any(
                 each.at > answer.at and each.outer.covers(surely_inside(box, inquiry.catalog))
@@ -63,10 +62,6 @@ def widen_unanswered(inquiry: Inquiry) -> None:
             )
             if inquiry.own.covers(box) and not is_covered and (wider := _around_neighbours(inquiry, box)):
                 inquiry.walk(Query(wider), _MOST_PAGES)
-
-
-def is_unanswered(answer: Answer) -> bool:
-    return answer.flawed and not (answer.ids or answer.unclear_ids or answer.strays)
 
 
 def _around_neighbours(inquiry: Inquiry, box: Box) -> Box | None:

@@ -22,12 +22,29 @@ class Unasked(Exception):
         self.queries = list(queries)
 
 
+class Unanswered(Exception):
+    """The site gave no list for a query."""
+
+    def __init__(self, query: Query) -> None:
+        self.query = query
+
+
+class Refuted(Exception):
+    """A trial has found its claim to be false, in a way that no audit of a page would."""
+
+
+class Untested(Exception):
+    def __init__(self, reason: str = "no answer could have shown it to be false") -> None:
+        super().__init__(reason)
+
+
 class Inquiry:
     """Every query that it builds lies within the user's own bounds."""
 
-    def __init__(self, settler: Settler, now: float) -> None:
+    def __init__(self, settler: Settler, now: float, brief_around: Query | None = None) -> None:
         self.settler, self.trust, self.now = settler, settler.trust, now
         self.history, self.own = self.trust.history, self.trust.own
+        self.is_brief, self.plain = brief_around is not None, brief_around or Query(self.own)
 
     @cached_property
     def catalog(self) -> Catalog:
@@ -36,6 +53,27 @@ class Inquiry:
     def query(self, name: str, span: Span, sort: Sort | None = None) -> Query:
         """The narrowest query that covers a span of one field."""
         return Query(to_send(Box({name: span}), self.own, self.catalog), sort)
+
+    @property
+    def heard(self) -> list[Answer]:
+        """Every answer, also those that a change on the site has made useless for a proof."""
+        return list(self.history.answers.values())
+
+    def answer(self, query: Query) -> Answer:
+        """One of those heard. Raises Unanswered if the site gave no list."""
+        if (answer := self.history.answers.get(query)) is None:
+            raise Unasked(query)
+        if answer.is_unanswered:
+            raise Unanswered(query)
+        return answer
+
+    @property
+    def first(self) -> Answer:
+        return self.answer(self.plain)
+
+    def values(self, name: str) -> list[float]:
+        """A field's values on the first page, in the site's order."""
+        return [row.values[name] for row in self.rows([self.first], name)]
 
     def answers(self, *queries: Query) -> list[Answer]:
         known = self.history.answers

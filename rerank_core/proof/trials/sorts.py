@@ -14,7 +14,7 @@ from rerank_core.index.records import Answer
 from rerank_core.order import in_order
 from rerank_core.proof.disputes import PLAUSIBLE, lacks_explain
 from rerank_core.proof.trials.filters import filter_holds
-from rerank_core.proof.trials.inquiry import MANY, Inquiry
+from rerank_core.proof.trials.inquiry import MANY, Inquiry, Refuted, Untested
 from rerank_core.proof.walk import Walk, is_like_a_cap
 from rerank_core.query import Query, Sort
 
@@ -23,7 +23,9 @@ _FEWEST_LAST_ROWS = 8
 _MOST_PAGES = 5
 
 
-def sort_holds(inquiry: Inquiry, sort: Sort) -> bool:
+def sort_holds(inquiry: Inquiry, sort: Sort) -> str | bool:
+    if inquiry.is_brief:
+        return _begins_in_order(inquiry, sort)
     plain = inquiry.walk(Query(inquiry.own), 1)
     if plain.is_whole:
         return False  # too small to tell, and known without the sort
@@ -33,6 +35,22 @@ def sort_holds(inquiry: Inquiry, sort: Sort) -> bool:
     return Claim(sort.direction, sort.field) not in inquiry.trust.doubts and _agrees_with_filter(
         inquiry, sort
     )
+
+
+def _begins_in_order(inquiry: Inquiry, sort: Sort) -> str:
+    name, sign = sort.field, 1 if sort.direction == "asc" else -1
+    values = [
+        row.values[name] for row in inquiry.rows([inquiry.answer(replace(inquiry.plain, sort=sort))], name)
+    ]
+    if not values:
+        raise Untested(f"no row on the sorted page shows a {name}")
+    # A page of one value completes no box, so the audit has not looked for the rows that belong before it.
+    others = [row.values[name] for row in inquiry.rows([inquiry.first], name) if name not in row.highs]
+    if len(set(values)) == 1 and any(sign * value < sign * values[0] for value in others):
+        raise Refuted("it leaves out a row that belongs before the first")
+    if len(values) < 3 or len({row.values[name] for row in inquiry.rows(inquiry.heard, name)}) < 2:
+        raise Untested
+    return f"{len(values)} rows came in order"
 
 
 def _keeps_rows(inquiry: Inquiry, sort: Sort, plain: Walk, ours: Walk) -> bool:
@@ -132,4 +150,4 @@ def _agrees_with_filter(inquiry: Inquiry, sort: Sort) -> bool:
     if not walk.is_whole and met < MANY:
         return False
     # But a filter may lose the same rows.
-    return claim not in inquiry.trust.untested or filter_holds(inquiry, name)
+    return claim not in inquiry.trust.untested or bool(filter_holds(inquiry, name))

@@ -59,6 +59,8 @@ class Shop:
 
     def page(self, asked):
         found = [item for item in self.stock if self.passes(item, asked)]
+        if self.fault == "page filters" and asked.get("page") == "2":
+            found = found[200:]
         if "sort" in asked and (self.fault, asked["sort"]) != ("no desc", "desc"):
             found = sorted(found, key=lambda item: item["price"] or 500, reverse=asked["sort"] == "desc")
         size = min(int(asked.get("size", 20)), 30 if self.fault == "small pages" else 50)
@@ -115,6 +117,7 @@ async def test_every_true_claim_is_confirmed_in_few_requests(fault):
         ("dear", {"fields.price.range"}),
         ("no paging", {"search.page"}),
         ("from 0", {"search.page"}),
+        ("page filters", {"search.page"}),
         ("small pages", {"search.max_page_size"}),
         ("high total", {"results.exact_total"}),
         ("never more", {"results.more"}),

@@ -21,7 +21,7 @@ from rerank_proxy.home import Home
 from rerank_proxy.messages import Request, Response
 
 if TYPE_CHECKING:
-    from rerank_proxy.probes import Report
+    from rerank_proxy.probes import Prober
     from rerank_proxy.sites import Results, SearchRequest, Site
 
 _HEADER = re.compile(r" *[A-Za-z0-9_.-]+ *:")
@@ -108,7 +108,7 @@ def _search(site: "Site", url: str, body: str | None, headers: tuple[str, ...]) 
     return search
 
 
-async def _probe(search: "SearchRequest", home: Home, budget: int) -> "Report":
+async def _probe(search: "SearchRequest", home: Home, budget: int) -> "Prober":
     from rerank_proxy.fetch import Allowance, Fetcher, refusal
     from rerank_proxy.probes import probe
     from rerank_proxy.settings import SettingsFile
@@ -131,7 +131,7 @@ async def _probe(search: "SearchRequest", home: Home, budget: int) -> "Report":
         return await probe(search, send, budget=budget)
 
 
-def _findings(report: "Report") -> list[dict[str, str]]:
+def _findings(report: "Prober") -> list[dict[str, str]]:
     from rerank_proxy.probes import key_of
 
     return [
@@ -140,13 +140,13 @@ def _findings(report: "Report") -> list[dict[str, str]]:
     ]
 
 
-def _print_report_as_json(report: "Report") -> None:
+def _print_report_as_json(report: "Prober") -> None:
     click.echo(
         json.dumps({"claims": _findings(report), "requests": report.requests, "stopped": report.stopped})
     )
 
 
-def _print_report(report: "Report") -> None:
+def _print_report(report: "Prober") -> None:
     findings = _findings(report)
     width = max(len(each["key"]) for each in findings)
     for key, outcome, reason in map(dict.values, findings):

@@ -10,16 +10,15 @@ from rerank_core import Formula, FormulaError, Page, Query, Sort
 from rerank_core.claims import Claim, without
 from rerank_core.offers import FORMER_PRICE
 from rerank_core.order import in_order
+from rerank_core.proof.trials.guesses import mostly_fits, mostly_sorted
 from rerank_proxy.learn.answers.columns import Column
 from rerank_proxy.learn.answers.identity import ids_of
 from rerank_proxy.learn.answers.tables import Table
-from rerank_proxy.learn.answers.totals import total_on
-from rerank_proxy.learn.confirming.proposals import mostly_fits, mostly_sorted
-from rerank_proxy.learn.confirming.trial import Trial
-from rerank_proxy.learn.draft import Draft, FieldGuess, search_for, step_of
+from rerank_proxy.learn.confirming.scout import Scout
+from rerank_proxy.learn.draft import Draft, FieldGuess, step_of
 from rerank_proxy.learn.repair import former_choices, profile_for, with_former_paths
 from rerank_proxy.learn.requests.structure import with_segments
-from rerank_proxy.probes import Report
+from rerank_proxy.probes import Prober
 from rerank_proxy.sites import Profile, Site
 from rerank_proxy.sites.format.schema import FieldSpec, ResultsSpec, SearchSpec, SortSpec, listed
 
@@ -29,11 +28,11 @@ _ENOUGH_VALUES = 10
 _LEAST_ROWS = 8
 
 
-def confirmed(report: Report, draft: Draft, trial: Trial) -> Profile:
-    profile, tables = report.probe.search.profile, trial.tables
+def confirmed(report: Prober, draft: Draft, scout: Scout) -> Profile:
+    profile, tables = report.search.profile, scout.tables
     fields = {name: _confirmed_field(name, report, draft.fields[name], tables) for name in profile.fields}
     search, results = _confirmed_paging(profile, report, draft, tables)
-    if results.total and not results.exact_total and _is_only_exceeded(report.probe.pages):
+    if results.total and not results.exact_total and _is_only_exceeded(report.pages):
         results = replace(results, exact_total=True)
     if search.page and draft.larger_page:
         search = replace(search, size=draft.larger_page[0], max_page_size=draft.larger_page[1])
@@ -60,7 +59,7 @@ def _is_only_exceeded(pages: Mapping[Query, Page]) -> bool:
 
 
 def _confirmed_paging(
-    profile: Profile, report: Report, draft: Draft, tables: Sequence[Table]
+    profile: Profile, report: Prober, draft: Draft, tables: Sequence[Table]
 ) -> tuple[SearchSpec, ResultsSpec]:
     search, results = profile.search, profile.results
     results = replace(
@@ -68,7 +67,7 @@ def _confirmed_paging(
     )
     # Paging that the site itself offers stays unless refuted, or a later page would pass for a first.
     is_offered = draft.paging_is_offered and report.outcome(Claim("paging")) == "untested"
-    if (report.holds(Claim("paging")) or is_offered) and search.page and not _changes_total(profile, tables):
+    if (report.holds(Claim("paging")) or is_offered) and search.page:
         return search, results
     search, results = replace(search, page="", first_page=1, depth=None), replace(results, cursor="")
     if draft.paging_is_offered or "[href]" in results.more:
@@ -98,19 +97,6 @@ def _other_sorts(assumed: Profile, confirmed: Iterable[FieldSpec]) -> tuple[str,
     return tuple(others)
 
 
-def _changes_total(profile: Profile, tables: Sequence[Table]) -> bool:
-    """A filter also brings other rows, but paging leaves the number of matches alone."""
-    first = search_for(profile, tables[0]).query
-    later = [
-        s for s in tables if (query := search_for(profile, s).query).page != 1 and query.box == first.box
-    ]
-    totals = [total_on(table, profile.results.total, profile.locale) for table in (tables[0], *later)]
-    return any(
-        total and totals[0] and abs(total - totals[0]) > profile.search.page_size + totals[0] / 20
-        for total in totals
-    )
-
-
 def _is_unpaged(tables: Sequence[Table], id: str) -> bool:
     """No filter ever brought a row that the plain search had left out."""
     known = set(ids_of(tables[0], id))
@@ -118,33 +104,33 @@ def _is_unpaged(tables: Sequence[Table], id: str) -> bool:
     return not tables[0].is_html and len(narrowed) > 2 and all(known >= set(ids_of(s, id)) for s in tables)
 
 
-def is_kept(claim: Claim, report: Report) -> bool:
+def is_kept(claim: Claim, report: Prober) -> bool:
     """Whether a filter or a sort holds, or is obeyed by most rows and contradicted by a few.
 
     Then the site goes by a nearby value, or we read another amount than it means. Without the claim a ranking
     could not see that, and would prove the misread values by reading every page. So it stays, to be doubted.
     """
-    if claim not in report.probe.settler.offenders:
+    if claim not in report.offenders:
         return report.holds(claim)
-    probe, name = report.probe, claim.field
+    name = claim.field
     if claim.kind == "filter":
-        loose = without(probe.trust.declared, {Claim("bounds", name)})
-        pages = [(query, page) for query, page in probe.pages.items() if list(query.box) == [name]]
+        loose = without(report.trust.declared, {Claim("bounds", name)})
+        pages = [(query, page) for query, page in report.pages.items() if list(query.box) == [name]]
         fitting = [len(page.rows) for query, page in pages if mostly_fits(query, page, loose)]
         return sum(fitting) >= _LEAST_ROWS and sum(len(page.rows) > 2 for _, page in pages) <= len(fitting)
     sort = Sort(name, "asc" if claim.kind == "asc" else "desc")
-    page = probe.pages.get(dataclasses.replace(probe.plain, sort=sort), Page([]))
+    page = report.pages.get(dataclasses.replace(report.plain, sort=sort), Page([]))
     values = [row.values[name] for row in page.rows if name in row.values and name not in row.highs]
     # A page that is wholly in order failed by lacking rows. Those may be reduced, or have no such value.
     is_odd = not in_order(values, sort.direction) or any(
-        FORMER_PRICE in row.values for row in probe.settler.offenders.get(claim, [])
+        FORMER_PRICE in row.values for row in report.offenders.get(claim, [])
     )
-    is_odd |= Claim("sort keeps", name) in probe.trust.doubts
-    return is_odd and len(values) >= _LEAST_ROWS and mostly_sorted(sort, page, probe.first)
+    is_odd |= Claim("sort keeps", name) in report.trust.doubts
+    return is_odd and len(values) >= _LEAST_ROWS and mostly_sorted(sort, page, report.pages[report.plain])
 
 
-def _confirmed_field(name: str, report: Report, guess: FieldGuess, tables: Sequence[Table]) -> FieldSpec:
-    column, spec = guess.column, report.probe.search.profile.fields[name]
+def _confirmed_field(name: str, report: Prober, guess: FieldGuess, tables: Sequence[Table]) -> FieldSpec:
+    column, spec = guess.column, report.search.profile.fields[name]
     seen, works = column.seen(tables), report.holds(Claim("filter", name))
     step, has_filter = step_of(seen), is_kept(Claim("filter", name), report)
     if guess.has_whole_bounds or (len(seen) < _ENOUGH_VALUES and not works):

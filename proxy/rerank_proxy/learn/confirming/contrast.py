@@ -12,7 +12,7 @@ from rerank_proxy.learn.answers.identity import ids_of
 from rerank_proxy.learn.answers.signs import find_empty, find_more
 from rerank_proxy.learn.answers.tables import Table
 from rerank_proxy.learn.answers.totals import find_total, total_on
-from rerank_proxy.learn.confirming.trial import Trial
+from rerank_proxy.learn.confirming.scout import Scout
 from rerank_proxy.learn.draft import Draft, search_for
 from rerank_proxy.sites import Profile
 
@@ -25,11 +25,11 @@ class _FirstPage(NamedTuple):
     box: Box
 
 
-def with_signs(profile: Profile, trial: Trial, draft: Draft) -> Profile:
-    pages = _first_pages(profile, trial)
+def with_signs(profile: Profile, scout: Scout, draft: Draft) -> Profile:
+    pages = _first_pages(profile, scout)
     if not pages:
         return profile
-    profile = _sized_without_adverts(_with_adverts(profile, pages, draft), trial)
+    profile = _sized_without_adverts(_with_adverts(profile, pages, draft), scout)
     size = profile.search.page_size
     counted = ((page.table, _count_matches(page, profile, draft)) for page in pages)
     counts = {table: count for table, count in counted if count is not None}
@@ -43,7 +43,7 @@ def with_signs(profile: Profile, trial: Trial, draft: Draft) -> Profile:
         and ((total_on(table, total, profile.locale) or 0) > size if total else table is pages[0].table)
     ]
     finished = [table for table in counts if whole[table]]
-    later = {search_for(profile, table).query: table for table in trial.tables if len(table)}
+    later = {search_for(profile, table).query: table for table in scout.tables if len(table)}
     for query, table in later.items():
         number, stated = query.page or 1, total_on(table, total, profile.locale)
         if number > 1 and stated and number * size >= stated and len(table) < size:
@@ -61,10 +61,10 @@ def with_signs(profile: Profile, trial: Trial, draft: Draft) -> Profile:
     return replace(profile, results=results)
 
 
-def _first_pages(profile: Profile, trial: Trial) -> list[_FirstPage]:
+def _first_pages(profile: Profile, scout: Scout) -> list[_FirstPage]:
     """Less those that only repeat another, as the answer to a filter that is ignored does."""
     pages: dict[object, _FirstPage] = {}
-    for table in trial.tables:
+    for table in scout.tables:
         query = search_for(profile, table).query
         lacks_rows = any(profile.fields[name].upper_only and query.box[name].low > 0 for name in query.box)
         if query.page == 1 and not lacks_rows:
@@ -85,13 +85,13 @@ def _with_adverts(profile: Profile, pages: list[_FirstPage], draft: Draft) -> Pr
     return replace(profile, results=results)
 
 
-def _sized_without_adverts(profile: Profile, trial: Trial) -> Profile:
+def _sized_without_adverts(profile: Profile, scout: Scout) -> Profile:
     """Rows that are marked as paid may be put in among a page's matches, or be some of them, or both."""
     results = profile.results
     selector = str(results.promoted or results.unclear)
     if not selector or profile.search.size:
         return profile
-    pages = {tuple(ids_of(table, str(results.id))): table.marks(selector) for table in trial.tables}
+    pages = {tuple(ids_of(table, str(results.id))): table.marks(selector) for table in scout.tables}
     most_unpaid = max(marks.count(False) for marks in pages.values())
     full = [marks for marks in pages.values() if len(marks) >= most_unpaid]
     if not results.promoted and len(full) < 2:

@@ -2,11 +2,11 @@
 
 from rerank_core.claims import Claim, ClaimKind, unexplained
 from rerank_proxy.learn.draft import Draft
-from rerank_proxy.probes import Report
+from rerank_proxy.probes import Prober
 from rerank_proxy.sites import Profile
 
 
-def notes_on(profile: Profile, report: Report, draft: Draft) -> list[str]:
+def notes_on(profile: Profile, report: Prober, draft: Draft) -> list[str]:
     notes = []
     if not profile.results.more and not profile.results.exact_total and not profile.results.cursor:
         notes.append(
@@ -33,7 +33,7 @@ def notes_on(profile: Profile, report: Report, draft: Draft) -> list[str]:
             notes.append(f"The filter on {name} was left out: {reason}.")
         kept: dict[ClaimKind, object] = {"filter": spec.filter, "asc": spec.sort.asc, "desc": spec.sort.desc}
         for claim in (Claim(kind, name) for kind, is_kept in kept.items() if is_kept):
-            if claim in unexplained(report.probe.trust.doubts):
+            if claim in unexplained(report.trust.doubts):
                 notes.append(
                     f"The site may mean another amount than is read as {name}: {report.reasons[claim]}."
                 )

@@ -9,7 +9,7 @@ from rerank_core.claims import Claim
 from rerank_proxy.errors import SiteError
 from rerank_proxy.learn.confirming.claims import is_kept
 from rerank_proxy.learn.confirming.examining import assumed, examine
-from rerank_proxy.learn.confirming.trial import Trial
+from rerank_proxy.learn.confirming.scout import Scout
 from rerank_proxy.learn.draft import Draft
 from rerank_proxy.messages import Request
 from rerank_proxy.probes import GiveUp
@@ -19,33 +19,33 @@ from rerank_proxy.sites.format.schema import listed
 NO_SUCH_WORD = "qzxjvkw"
 
 
-async def see_last_pages(trial: Trial, draft: Draft) -> None:
+async def see_last_pages(scout: Scout, draft: Draft) -> None:
     filters = [Claim("filter", name) for name, guess in draft.fields.items() if guess.filter]
-    report = await examine(trial, draft, [*filters, Claim("paging"), Claim("empty")])
-    search = report.probe.search
+    report = await examine(scout, draft, [*filters, Claim("paging"), Claim("empty")])
+    search = report.search
     working = [each.field for each in filters if is_kept(each, report) and draft.fields[each.field].sides]
     with contextlib.suppress(GiveUp, SiteError):
         if working:
-            await _narrow(trial, draft, search, working)
-        elif all(trial.tables) and (request := for_no_such_word(search)):
-            table = await trial.attempt(lambda: request)
+            await _narrow(scout, draft, search, working)
+        elif all(scout.tables) and (request := for_no_such_word(search)):
+            table = await scout.attempt(lambda: request)
             if table is not None and not len(table):
-                trial.keep(table)
-    await _see_past_page_two(trial, draft, report.probe.plain)
+                scout.keep(table)
+    await _see_past_page_two(scout, draft, report.plain)
 
 
-async def _narrow(trial: Trial, draft: Draft, search: SearchRequest, working: list[str]) -> None:
+async def _narrow(scout: Scout, draft: Draft, search: SearchRequest, working: list[str]) -> None:
     first = search.catalog[working[0]]
-    lowest = min(draft.fields[first.name].column.seen(trial.tables))
+    lowest = min(draft.fields[first.name].column.seen(scout.tables))
     is_capped = first.low_stops == ()  # it takes only an upper bound, so the lowest values are the rarest
-    if not any(0 < len(table) < search.profile.search.page_size for table in trial.tables):
+    if not any(0 < len(table) < search.profile.search.page_size for table in scout.tables):
         rows = [row.values for row in draft.rows(0) if first.name in row.values]
         row = {first.name: lowest} if is_capped else max(rows, key=lambda values: values[first.name])
         spans = {name: _around(row[name], search.catalog[name]) for name in working if name in row}
-        await trial.table(search.request_for(Query(Box(spans))))
-    if is_capped and all(trial.tables):
+        await scout.send(search.request_for(Query(Box(spans))))
+    if is_capped and all(scout.tables):
         below = Span(high=min(first.step, lowest - 2 * first.step))
-        await trial.table(search.request_for(Query(Box({first.name: below}))))
+        await scout.send(search.request_for(Query(Box({first.name: below}))))
 
 
 def for_no_such_word(search: SearchRequest) -> Request | None:
@@ -58,15 +58,15 @@ def for_no_such_word(search: SearchRequest) -> Request | None:
     return form.request()
 
 
-async def _see_past_page_two(trial: Trial, draft: Draft, plain: Query) -> None:
+async def _see_past_page_two(scout: Scout, draft: Draft, plain: Query) -> None:
     """A "load more" button may stand on the first page only, and page 2 would then pass for the last."""
-    profile = assumed(trial, draft)
+    profile = assumed(scout, draft)
     if profile.results.total or profile.results.cursor or not profile.results.more:
         return
-    second = await trial.page(profile, replace(plain, page=2))
-    third = second and second.more is False and await trial.answer(profile, replace(plain, page=3))
-    if third and draft.ids(third) not in map(draft.ids, trial.tables):
-        trial.keep(third)
+    second = await scout.page(profile, replace(plain, page=2))
+    third = second and second.more is False and await scout.answer(profile, replace(plain, page=3))
+    if third and draft.ids(third) not in map(draft.ids, scout.tables):
+        scout.keep(third)
 
 
 def _around(value: float, field: Field) -> Span:

@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 import tomlkit
 
-from rerank_proxy.probes import Report, key_of
+from rerank_proxy.probes import Prober, key_of
 from rerank_proxy.sites import Profile
 
 _WIDTH = 100
@@ -40,7 +40,7 @@ def write_untested(profile: Profile) -> str:
     return write_profile(profile, None, [note])
 
 
-def write_profile(profile: Profile, report: Report | None, notes: Sequence[str]) -> str:
+def write_profile(profile: Profile, report: Prober | None, notes: Sequence[str]) -> str:
     evidence = {
         key_of(claim): f"Tested: {reason}."
         for claim, reason in (report.reasons if report else {}).items()

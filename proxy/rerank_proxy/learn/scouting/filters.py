@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from rerank_core import Span
 from rerank_proxy.learn.confirming.proposals import Proposal, Proposals, heeds, within
-from rerank_proxy.learn.confirming.trial import Trial
+from rerank_proxy.learn.confirming.scout import Scout
 from rerank_proxy.learn.draft import Draft, search_for
 from rerank_proxy.learn.platforms import common_spellings
 from rerank_proxy.learn.requests.ranges import Spelling, scaled, start_of
@@ -19,7 +19,7 @@ _MOST_SPELLINGS = 3
 _CENTS = 100
 
 
-async def spellings(trial: Trial, draft: Draft) -> Proposals:
+async def spellings(scout: Scout, draft: Draft) -> Proposals:
     """A free range is worth more than bands, so those are taken only when no spelling of one works."""
     name = draft.price_name
     if name is None or draft.fields[name].is_shown:
@@ -27,69 +27,69 @@ async def spellings(trial: Trial, draft: Draft) -> Proposals:
     guess = draft.fields[name]
     own = [Spelling(guess.filter, guess.no_bound)] if guess.filter else []
     free = {each.templates: each for each in (*own, *draft.leads.filters) if not each.bands}
-    if len(set(guess.column.seen(trial.tables))) >= 3:
-        span = _span_to_try(trial, draft, name)
+    if len(set(guess.column.seen(scout.tables))) >= 3:
+        span = _span_to_try(scout, draft, name)
         for known in (*list(free.values())[:_MOST_SPELLINGS], None):
             if spelling := known or await _among_common(
-                trial, draft, name, span, {start_of(each[0]) for each in free}
+                scout, draft, name, span, {start_of(each[0]) for each in free}
             ):
-                async for proposal in _in_each_unit(trial, draft, name, spelling, span):
+                async for proposal in _in_each_unit(scout, draft, name, spelling, span):
                     yield proposal
     yield Proposal(
         _spelt(draft, name, next((each for each in draft.leads.filters if each.bands), Spelling(())))
     )
 
 
-def _span_to_try(trial: Trial, draft: Draft, name: str) -> Span:
+def _span_to_try(scout: Scout, draft: Draft, name: str) -> Span:
     """Whole numbers, which every filter takes, and no listed band, which would pass for a free range."""
-    low, high = inner_values(trial, draft.fields[name])
+    low, high = inner_values(scout, draft.fields[name])
     if high - low >= 2:
         low, high = math.floor(low), math.ceil(high)
     ends = {end for each in draft.leads.filters for band in each.bands for end in band}
     return Span(low, high + (high in ends))
 
 
-async def _in_each_unit(trial: Trial, draft: Draft, name: str, spelling: Spelling, span: Span) -> Proposals:
+async def _in_each_unit(scout: Scout, draft: Draft, name: str, spelling: Spelling, span: Span) -> Proposals:
     """A site that finds nothing between two of its own prices has taken them for cents, or we have."""
     column = draft.fields[name].column
     in_cents = spelling._replace(templates=scaled(spelling.templates, _CENTS))
     attempts = [_spelt(draft, name, each) for each in (spelling, in_cents)]
     if column.scale != 1:
         attempts.reverse()
-    elif not trial.plain.is_html and all(value.is_integer() for value in column.seen(trial.tables)):
+    elif not scout.plain.is_html and all(value.is_integer() for value in column.seen(scout.tables)):
         attempts.insert(1, _spelt(draft, name, spelling))
         attempts[1].set_price(replace(column, scale=1 / _CENTS))
     for attempt in attempts:
         factor = attempt.fields[name].column.scale / column.scale
         asked = span if factor == 1 else Span(math.floor(span.low * factor), math.ceil(span.high * factor))
-        query = within(trial, attempt, name, asked)
+        query = within(scout, attempt, name, asked)
         yield Proposal(attempt, [query])
-        table = await trial.answer(attempt.profile, query)
-        if table is None or draft.ids(table) == draft.ids(trial.plain):
+        table = await scout.answer(attempt.profile, query)
+        if table is None or draft.ids(table) == draft.ids(scout.plain):
             return
 
 
 async def _among_common(
-    trial: Trial, draft: Draft, name: str, span: Span, tried: set[str]
+    scout: Scout, draft: Draft, name: str, span: Span, tried: set[str]
 ) -> Spelling | None:
     """Sites ignore what they do not know, so one request tries every spelling, and halving finds which."""
-    plain = trial.plain.answer.request
+    plain = scout.plain.answer.request
     taken = tried | {f"{term.key}=" for term in terms_of(plain)}
     left = [Spelling(texts) for texts in common_spellings().filters if start_of(texts[0]) not in taken]
-    query = within(trial, draft, name, span)
+    query = within(scout, draft, name, span)
 
     def merged(spellings: Sequence[Spelling]) -> Request:
-        searches = (search_for(_spelt(draft, name, each).profile, trial.plain) for each in spellings)
+        searches = (search_for(_spelt(draft, name, each).profile, scout.plain) for each in spellings)
         first, *others = (search.request_for(query) for search in searches)
         form = Form(first, draft.frame.search)
         form.replace([], [term for each in others for term in terms_of(each) if term not in terms_of(plain)])
         return form.request()
 
     async def has_it(spellings: Sequence[Spelling]) -> bool:
-        table = await trial.attempt(lambda: merged(spellings))
+        table = await scout.attempt(lambda: merged(spellings))
         # Nothing at all is a reaction too: the bounds may be in another unit.
         return table is not None and (
-            not table or heeds(trial, _spelt(draft, name, spellings[0]), query, table)
+            not table or heeds(scout, _spelt(draft, name, spellings[0]), query, table)
         )
 
     if draft.frame.search.method == "POST" or not await has_it(left):

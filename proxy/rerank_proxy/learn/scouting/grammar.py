@@ -9,30 +9,30 @@ from rerank_core import Span
 from rerank_core.claims import Claim
 from rerank_proxy.learn.confirming.examining import examine
 from rerank_proxy.learn.confirming.proposals import Proposal, Proposals, heeds, within
-from rerank_proxy.learn.confirming.trial import Trial
+from rerank_proxy.learn.confirming.scout import Scout
 from rerank_proxy.learn.draft import Draft, FieldGuess, search_for
 from rerank_proxy.learn.requests.structure import SEPARATORS, terms_of
 from rerank_proxy.sites.requests.form import Form
 
 
-async def separators(trial: Trial, draft: Draft) -> Proposals:
+async def separators(scout: Scout, draft: Draft) -> Proposals:
     """What joins two conditions in one parameter, as in `where=price:{min}..{max}`."""
     name, words = _first_free(draft), draft.frame.search.words
     if name is None or (key := _shared_key(draft.fields[name])) is None or key in words:
         return
-    low, high = inner_values(trial, draft.fields[name])
-    seen, both = draft.fields[name].column.seen(trial.tables), within(trial, draft, name, Span(low, high))
+    low, high = inner_values(scout, draft.fields[name])
+    seen, both = draft.fields[name].column.seen(scout.tables), within(scout, draft, name, Span(low, high))
     for separator in ["", *SEPARATORS[:4]][key.startswith("body.") :]:
         attempt = draft.copy()
         attempt.change_search(words=words | ({key: separator} if separator else {}))
-        search, spec = search_for(attempt.profile, trial.plain), attempt.frame.search
+        search, spec = search_for(attempt.profile, scout.plain), attempt.frame.search
         spans = Span(min(seen), high), Span(low, max(seen))
-        one, other = (search.request_for(within(trial, attempt, name, span)) for span in spans)
+        one, other = (search.request_for(within(scout, attempt, name, span)) for span in spans)
         form = Form(one, spec)
-        own = [*terms_of(trial.plain.answer.request, spec), *form.terms()]
+        own = [*terms_of(scout.plain.answer.request, spec), *form.terms()]
         form.replace([], [term for term in terms_of(other, spec) if term not in own])
-        if (table := await trial.attempt(form.request)) and heeds(trial, attempt, both, table):
-            trial.keep(table)
+        if (table := await scout.attempt(form.request)) and heeds(scout, attempt, both, table):
+            scout.keep(table)
             yield Proposal(attempt)
     # One field has the parameter to itself. After the user's and a comma, ours may be ignored, which shows.
     attempt = draft.copy()
@@ -42,7 +42,7 @@ async def separators(trial: Trial, draft: Draft) -> Proposals:
     yield Proposal(attempt)
 
 
-async def open_ends(trial: Trial, draft: Draft) -> Proposals:
+async def open_ends(scout: Scout, draft: Draft) -> Proposals:
     """Which bounds may be sent alone.
 
     A site that reads the gap in `500-` as 0 would answer "nothing", and that would pass for a proof.
@@ -50,9 +50,9 @@ async def open_ends(trial: Trial, draft: Draft) -> Proposals:
     if (name := _first_free(draft)) is None:
         return
     guess = draft.fields[name]
-    low, high = inner_values(trial, guess)
+    low, high = inner_values(scout, guess)
     spans = {"min": Span(low=low), "max": Span(high=high)}
-    queries = {side: within(trial, draft, name, spans[side]) for side in guess.sides}
+    queries = {side: within(scout, draft, name, spans[side]) for side in guess.sides}
     yield Proposal(draft, list(queries.values()))
     for side, query in queries.items() if len(guess.filter) == 2 else ():
         attempt = draft.copy()
@@ -64,21 +64,21 @@ async def open_ends(trial: Trial, draft: Draft) -> Proposals:
     yield Proposal(attempt)
 
 
-async def whole_bounds(trial: Trial, draft: Draft) -> Proposals:
+async def whole_bounds(scout: Scout, draft: Draft) -> Proposals:
     """Whether the site cuts a bound of 9.99 to 9. Only the probes are strict enough to tell."""
     if (name := _first_free(draft)) is None:
         return
     whole, claim = draft.copy(), Claim("filter", name)
     whole.fields[name].has_whole_bounds = True
     for attempt in (draft, whole) if (draft.profile.fields[name].step or 1) < 1 else (draft,):
-        if (await examine(trial, attempt, [claim, Claim("empty")])).holds(claim):
+        if (await examine(scout, attempt, [claim, Claim("empty")])).holds(claim):
             yield Proposal(attempt)
 
 
-def inner_values(trial: Trial, guess: FieldGuess) -> tuple[float, float]:
+def inner_values(scout: Scout, guess: FieldGuess) -> tuple[float, float]:
     """Two values with rows of the plain search below, between and above them."""
-    plain = sorted(set(guess.column.seen(trial.tables[:1])))
-    values = plain if len(plain) >= 6 else sorted(set(guess.column.seen(trial.tables)))
+    plain = sorted(set(guess.column.seen(scout.tables[:1])))
+    values = plain if len(plain) >= 6 else sorted(set(guess.column.seen(scout.tables)))
     low, high = values[len(values) // 3], values[2 * len(values) // 3]
     # A range that leaves the plain page as it is could not be told from one that the site ignored.
     is_around = len(plain) >= 3 and low <= plain[0] and plain[-1] <= high

@@ -9,12 +9,14 @@ from urllib.parse import urljoin
 from msgspec import structs, to_builtins
 
 from rerank_core import Box, Query, Sort, Span
+from rerank_core.proof.trials.guesses import mostly_sorted
+from rerank_core.proof.trials.values import far_above
 from rerank_proxy.fetch import typed_request
 from rerank_proxy.learn.answers.signs import find_empty
-from rerank_proxy.learn.confirming.proposals import mostly_sorted, settle
+from rerank_proxy.learn.confirming.proposals import settle
 from rerank_proxy.learn.confirming.samples import NO_SUCH_WORD
-from rerank_proxy.learn.confirming.trial import Trial
-from rerank_proxy.learn.draft import Draft, far_above, search_for
+from rerank_proxy.learn.confirming.scout import Scout
+from rerank_proxy.learn.draft import Draft, search_for
 from rerank_proxy.learn.platforms import common_spellings
 from rerank_proxy.learn.requests.places import common_word, other_selectors, own_keyword_search
 from rerank_proxy.learn.requests.structure import describe_requests
@@ -39,9 +41,9 @@ class Found(NamedTuple):
     fields: dict[str, object] | None = None
 
 
-async def find_places(trial: Trial, draft: Draft, profile: Profile) -> list[Found]:
+async def find_places(scout: Scout, draft: Draft, profile: Profile) -> list[Found]:
     """A platform's own paths are taken on trust, since a page there that is no search is only left alone."""
-    request, leads = trial.plain.answer.request, draft.leads
+    request, leads = scout.plain.answer.request, draft.leads
     trusted = draft.first_place, leads.paths and SearchSpec(leads.paths, 1)
     found = [Found(place) for place in trusted if place]
     for url, paths in leads.categories if request.method == "GET" else ():
@@ -50,13 +52,13 @@ async def find_places(trial: Trial, draft: Draft, profile: Profile) -> list[Foun
         known = (profile.search, *(each.place for each in found))
         if all(any(_covers(each, place, path) for each in known) for path in paths):
             continue
-        if local := await _as_read_at(trial, only_at(wider, place), there):
-            empty = await _empty_sign(trial, local, there, _beyond(trial, draft, local, there))
+        if local := await _as_read_at(scout, only_at(wider, place), there):
+            empty = await _empty_sign(scout, local, there, _beyond(scout, draft, local, there))
             found.append(Found(place, local.results.rows, empty))
     word, wider = common_word([row.title for row in draft.rows(0)]), with_places(profile, found)
-    templates = dict.fromkeys(_keyword_searches(trial, draft, profile) if word else ())
+    templates = dict.fromkeys(_keyword_searches(scout, draft, profile) if word else ())
     for template in list(templates)[:_MOST_KEYWORD_SEARCHES]:
-        if keywords := await _try_keywords(trial, draft, wider, template, word):
+        if keywords := await _try_keywords(scout, draft, wider, template, word):
             return [*found, keywords]
     return found
 
@@ -71,58 +73,58 @@ def with_places(profile: Profile, found: Iterable[Found]) -> Profile:
     return profile
 
 
-def _keyword_searches(trial: Trial, draft: Draft, profile: Profile) -> Iterator[KeywordSearch]:
+def _keyword_searches(scout: Scout, draft: Draft, profile: Profile) -> Iterator[KeywordSearch]:
     """The search in hand with other words, then what the page offers, then what most shops take."""
-    request = trial.plain.answer.request
+    request = scout.plain.answer.request
     if draft.may_only_page:
         return  # the site might remember another search in the user's session
-    yield from filter(None, [own_keyword_search(search_for(profile, trial.plain))])
-    if request.method == "GET" and trial.plain.answer.tree:
+    yield from filter(None, [own_keyword_search(search_for(profile, scout.plain))])
+    if request.method == "GET" and scout.plain.answer.tree:
         usual = [] if profile.search.words else [common_spellings().keywords]  # its parameter may be taken
         for address in (*draft.leads.keywords, *usual):
             yield KeywordSearch(urljoin(request.url, address))
 
 
 async def _try_keywords(
-    trial: Trial, draft: Draft, profile: Profile, template: KeywordSearch, word: str
+    scout: Scout, draft: Draft, profile: Profile, template: KeywordSearch, word: str
 ) -> Found | None:
     """It is asked as it will be later, with nothing of the user's. Words that nothing has must empty it."""
-    own = trial.plain.answer.request
+    own = scout.plain.answer.request
 
     def request_for(words: str) -> Request:
         address, body = template.filled(words)
         typed = typed_request(address, body or None)
-        return replace(own, url=typed.url) if trial.plain.answer.tree else replace(typed, carrier=own.carrier)
+        return replace(own, url=typed.url) if scout.plain.answer.tree else replace(typed, carrier=own.carrier)
 
-    there, home = request_for(word), search_for(profile, trial.plain)
-    place = describe_requests([there]) if trial.plain.answer.tree else profile.search
+    there, home = request_for(word), search_for(profile, scout.plain)
+    place = describe_requests([there]) if scout.plain.answer.tree else profile.search
     place = structs.replace(place, keywords=template.address, keywords_body=template.body)
-    if home.topic.is_typed and home.recognise(there) and trial.plain.answer.tree:
+    if home.topic.is_typed and home.recognise(there) and scout.plain.answer.tree:
         return Found(place)
-    if (local := await _as_read_at(trial, only_at(profile, place), there)) is None:
+    if (local := await _as_read_at(scout, only_at(profile, place), there)) is None:
         return None
-    nothing = await trial.attempt(lambda: request_for(NO_SUCH_WORD))
+    nothing = await scout.attempt(lambda: request_for(NO_SUCH_WORD))
     is_offered = any(template.address.endswith(address) for address in draft.leads.keywords)
     if nothing and not is_offered:
         return None
-    empty = await _empty_sign(trial, local, there, request_for(NO_SUCH_WORD))
-    return Found(place, local.results.rows, empty, await _own_filter(trial, draft, local, there))
+    empty = await _empty_sign(scout, local, there, request_for(NO_SUCH_WORD))
+    return Found(place, local.results.rows, empty, await _own_filter(scout, draft, local, there))
 
 
-async def _as_read_at(trial: Trial, profile: Profile, there: Request) -> Profile | None:
+async def _as_read_at(scout: Scout, profile: Profile, there: Request) -> Profile | None:
     """The profile, if it reads another place. The element around the rows may have another name there."""
-    table = await trial.answer(profile, _cheapest_first(profile), there)
-    for rows in () if table is None else (profile.results.rows, *other_selectors(trial.plain)):
+    table = await scout.answer(profile, _cheapest_first(profile), there)
+    for rows in () if table is None else (profile.results.rows, *other_selectors(scout.plain)):
         local = structs.replace(profile, results=structs.replace(profile.results, rows=rows))
-        if await _is_the_same_search(trial, local, there):
+        if await _is_the_same_search(scout, local, there):
             return local
     return None
 
 
-async def _is_the_same_search(trial: Trial, profile: Profile, there: Request) -> bool:
+async def _is_the_same_search(scout: Scout, profile: Profile, there: Request) -> bool:
     """It must be read in the same way and, if the search has a sort, obey that."""
     name, query = next(iter(profile.fields)), _cheapest_first(profile)
-    page = await trial.page(profile, query, there)
+    page = await scout.page(profile, query, there)
     count = sum(name in row.values for row in page.rows) if page else 0
     if page is None or count < 2:
         return False
@@ -133,39 +135,39 @@ async def _is_the_same_search(trial: Trial, profile: Profile, there: Request) ->
     return not isinstance(query.sort, Sort) or count < 3 or mostly_sorted(query.sort, page)
 
 
-async def _empty_sign(trial: Trial, profile: Profile, there: Request, nothing: Request | None) -> str:
+async def _empty_sign(scout: Scout, profile: Profile, there: Request, nothing: Request | None) -> str:
     """Each place may have its own words for "no matches"."""
-    empty = await trial.attempt(lambda: nothing) if nothing else None
-    filled = await trial.answer(profile, _cheapest_first(profile), there)  # it is in hand
+    empty = await scout.attempt(lambda: nothing) if nothing else None
+    filled = await scout.answer(profile, _cheapest_first(profile), there)  # it is in hand
     if empty is None or len(empty) or filled is None or any(map(empty.has, listed(profile.results.empty))):
         return ""
-    return find_empty(empty, [filled, *filter(len, trial.tables)])
+    return find_empty(empty, [filled, *filter(len, scout.tables)])
 
 
-def _beyond(trial: Trial, draft: Draft, profile: Profile, there: Request) -> Request | None:
+def _beyond(scout: Scout, draft: Draft, profile: Profile, there: Request) -> Request | None:
     """A request that no row of a category matches, if a filter can make one."""
     name, guess = next(iter(draft.fields.items()))
     search = Site(profile, {}).read_request(there)
     if search is None or "min" not in guess.sides or not profile.fields[name].filter:
         return None
-    return search.request_for(Query(Box({name: Span(low=far_above(guess.column.seen(trial.tables)))})))
+    return search.request_for(Query(Box({name: Span(low=far_above(guess.column.seen(scout.tables)))})))
 
 
 async def _own_filter(
-    trial: Trial, draft: Draft, profile: Profile, there: Request
+    scout: Scout, draft: Draft, profile: Profile, there: Request
 ) -> dict[str, object] | None:
     """Some shops filter their searches by keyword, and not their categories."""
     name = draft.price_name
-    if name is None or profile.fields[name].filter or not draft.leads.filters or not trial.plain.answer.tree:
+    if name is None or profile.fields[name].filter or not draft.leads.filters or not scout.plain.answer.tree:
         return None
-    if not (table := await trial.attempt(lambda: there)):
+    if not (table := await scout.attempt(lambda: there)):
         return None
-    local, tables = replace(draft.copy(), tables=[table], frame=profile), trial.tables
-    trial.tables = [table]
+    local, tables = replace(draft.copy(), tables=[table], frame=profile), scout.tables
+    scout.tables = [table]
     for question in (filters.spellings, grammar.open_ends):
-        local = await settle(question, trial, local)
-    trial.tables = tables
-    if not local.fields[name].sides or local.frame.search.words != profile.search.words or trial.is_spent:
+        local = await settle(question, scout, local)
+    scout.tables = tables
+    if not local.fields[name].sides or local.frame.search.words != profile.search.words or scout.is_spent:
         return None
     keys = to_builtins(local.profile.fields[name])
     return {name: {key: keys[key] for key in _FILTER_KEYS if key in keys}}
