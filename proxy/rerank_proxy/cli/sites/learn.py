@@ -147,12 +147,14 @@ def _show(draft: "Draft", learnt: "Learnt") -> None:
 
     sorts = [f"{field.name} {' and '.join(field.sorts)}" for field in learnt.site.fields if field.sorts]
     searches = [layout.profile.search for layout in learnt.site.layouts[::-1]]
+    filters = dict.fromkeys(
+        name + f" in {len(spec.bands)} bands" * bool(spec.bands)
+        for layout in learnt.site.layouts[::-1]
+        for name, spec in layout.profile.fields.items()
+        if spec.filter
+    )
     confirmed = {
-        "filters": ", ".join(
-            field.name + f" in {len(field.bands)} bands" * bool(field.bands)
-            for field in learnt.site.fields
-            if field.filter
-        ),
+        "filters": ", ".join(filters),
         "sorts": ", ".join(sorts),
         "paging": profile.search.page,
         "size": f"{profile.search.max_page_size or profile.search.page_size} rows to a page",

@@ -20,7 +20,9 @@ def notes_on(profile: Profile, report: Prober, draft: Draft) -> list[str]:
         )
     if not profile.search.page and not profile.search.depth:
         notes.append("No paging was found. If the site has pages, add page 2 as an example.")
-    if not has_filter:
+    if not has_filter and any("fields" in keys for keys in profile.variants.values()):
+        notes.append("Only searches by keyword have a filter, so a large category takes more requests.")
+    elif not has_filter:
         notes.append(
             "No filter was confirmed, so a large search takes more requests. "
             "If the site has one, add the same search with a range set."

@@ -46,6 +46,7 @@ async def open_ends(scout: Scout, draft: Draft) -> Proposals:
     """Which bounds may be sent alone.
 
     A site that reads the gap in `500-` as 0 would answer "nothing", and that would pass for a proof.
+    A side that fails alone is given up only if it also fails when a far bound is sent for the other.
     """
     if (name := _first_free(draft)) is None:
         return
@@ -54,14 +55,16 @@ async def open_ends(scout: Scout, draft: Draft) -> Proposals:
     spans = {"min": Span(low=low), "max": Span(high=high)}
     queries = {side: within(scout, draft, name, spans[side]) for side in guess.sides}
     yield Proposal(draft, list(queries.values()))
-    for side, query in queries.items() if len(guess.filter) == 2 else ():
-        attempt = draft.copy()
-        attempt.fields[name].filter = tuple(text for text in guess.filter if f"{{{side}" in text)
-        yield Proposal(attempt, [query])
-    attempt = draft.copy()
-    for other in attempt.fields.values():
+    closed = draft.copy()
+    for other in closed.fields.values():
         other.needs_both_bounds = len(other.filter) == len(guess.filter) and not other.bands
-    yield Proposal(attempt)
+    if len(guess.filter) == 2:
+        yield Proposal(closed, list(queries.values()))
+        for side, query in queries.items():
+            attempt = draft.copy()
+            attempt.fields[name].filter = tuple(text for text in guess.filter if f"{{{side}" in text)
+            yield Proposal(attempt, [query])
+    yield Proposal(closed)
 
 
 async def whole_bounds(scout: Scout, draft: Draft) -> Proposals:

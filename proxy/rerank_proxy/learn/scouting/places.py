@@ -1,5 +1,6 @@
 """Whether the shop's categories and its search by keyword are the search that was learnt."""
 
+import contextlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -17,11 +18,13 @@ from rerank_proxy.learn.confirming.proposals import settle
 from rerank_proxy.learn.confirming.samples import NO_SUCH_WORD
 from rerank_proxy.learn.confirming.scout import Scout
 from rerank_proxy.learn.draft import Draft, search_for
+from rerank_proxy.learn.errors import NotLearnt
 from rerank_proxy.learn.platforms import common_spellings
 from rerank_proxy.learn.requests.places import common_word, other_selectors, own_keyword_search
 from rerank_proxy.learn.requests.structure import describe_requests
 from rerank_proxy.learn.saving.widening import only_at, with_place
 from rerank_proxy.learn.scouting import filters, grammar
+from rerank_proxy.learn.study import study
 from rerank_proxy.messages import Request
 from rerank_proxy.sites import Profile, Site
 from rerank_proxy.sites.format.schema import SearchSpec, listed
@@ -156,13 +159,20 @@ def _beyond(scout: Scout, draft: Draft, profile: Profile, there: Request) -> Req
 async def _own_filter(
     scout: Scout, draft: Draft, profile: Profile, there: Request
 ) -> dict[str, object] | None:
-    """Some shops filter their searches by keyword, and not their categories."""
+    """Some shops filter their searches by keyword, and not their categories. That page has its own leads."""
     name = draft.price_name
-    if name is None or profile.fields[name].filter or not draft.leads.filters or not scout.plain.answer.tree:
+    if name is None or profile.fields[name].filter or not scout.plain.answer.tree:
         return None
     if not (table := await scout.attempt(lambda: there)):
         return None
     local, tables = replace(draft.copy(), tables=[table], frame=profile), scout.tables
+    with contextlib.suppress(NotLearnt):
+        own = study([(there, table.answer.response)], profile.name)
+        if guess := own.fields.get(own.price_name or ""):
+            local.fields[name] = replace(
+                local.fields[name], filter=guess.filter, no_bound=guess.no_bound, is_shown=False
+            )
+            local.leads = replace(draft.leads, filters=(*own.leads.filters, *draft.leads.filters))
     scout.tables = [table]
     for question in (filters.spellings, grammar.open_ends):
         local = await settle(question, scout, local)

@@ -123,15 +123,30 @@ async def test_the_usual_address_counts_only_if_other_words_empty_it(heeds_words
     assert bool(search_by_words(site, "oak")) == heeds_words
 
 
-async def test_a_filter_that_only_the_search_has_is_that_variants_own():
+@pytest.mark.parametrize(
+    ("keys", "controls"),
+    [
+        (("pfrom", "pto"), "by Zen Cart"),
+        (("price_from", "price_to"), FORM),
+        (("cost_min", "cost_max"), FORM),
+    ],
+    ids=["the platform's", "a common one", "the search page's own"],
+)
+async def test_a_filter_that_only_the_search_has_is_that_variants_own(keys, controls):
     def bounds(_, params):
-        return (params.get("pfrom"), params.get("pto")) if "keyword" in params else (None, None)
+        low, high = map(params.get, keys) if {"keyword", "s"} & {*params} else (None, None)
+        return (1000 if low and not high else low), high  # a lower bound alone finds nothing
 
-    shop = variant(
-        Ordinary, controls="by Zen Cart", bounds=bounds, examples=("/index.php?main_page=index&cPath=2",)
-    )
-    site = (await learn(shop)).site
-    assert search_by_words(site, "oak").catalog["price"].filter and not site.profile.fields["price"].filter
+    def show(shop, rows, total):
+        form = '<form><input type="number" name="cost_min"><input type="number" name="cost_max"></form>'
+        shop.controls = controls + form * ("cost_min" in keys and "post_type" in shop.request.url)
+        return Ordinary.show(shop, rows, total)
+
+    examples = ("/index.php?main_page=index&cPath=2",)
+    learnt = await learn(variant(Ordinary, bounds=bounds, show=show, examples=examples))
+    price = search_by_words(learnt.site, "oak").catalog["price"]
+    assert (price.filter, price.low_stops, price.high_stops) == ("range", None, None)
+    assert not learnt.site.profile.fields["price"].filter and "No filter" not in " ".join(learnt.notes)
 
 
 async def test_a_short_category_gives_way_to_a_long_one_and_both_are_counted():
