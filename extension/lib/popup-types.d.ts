@@ -1,6 +1,8 @@
 // What the control API tells only the popup and the options page. These add to the shapes in types.d.ts.
 
 interface Field {
+  /** What the user calls it. Wishes go by `name`, and a formula may use either. */
+  called: string;
   unit: string;
   /** A pack size, which is no field of the site's profile. */
   derived: boolean;

@@ -232,5 +232,5 @@ function firstTab({ formula, rankings }) {
 
 /** @param {Site} site */
 function namesIn(site) {
-  return String(valuesOf(site).map(({ name }) => name));
+  return String(valuesOf(site).map(({ called }) => called));
 }

@@ -68,7 +68,7 @@ export class FormulaBox {
    * @param {string} formula
    */
   show(fields, formula) {
-    this.#fields = fields.map(({ name }) => name);
+    this.#fields = fields.map(({ called }) => called);
     this.#input.value = formula;
     this.#input.placeholder = this.#fields.slice(0, 2).join(" / ");
     const insert = (/** @type {string} */ name) =>

@@ -59,7 +59,7 @@ export class Narrowing {
     if (this.#forShop.disabled === Boolean(site.topic)) this.#forShop.checked = !site.topic;
     this.#forShop.disabled = !site.topic;
     this.#reach.textContent = `For every search in this shop${site.topic && `, not only ${site.topic}`}`;
-    const shown = { bounds: String(values.map(({ name }) => name)), hidden: JSON.stringify(site.hidden) };
+    const shown = { bounds: String(values.map(({ called }) => called)), hidden: JSON.stringify(site.hidden) };
     if (shown.bounds !== this.#shown.bounds) this.#showBounds(values);
     if (shown.hidden !== this.#shown.hidden) this.#showHidden(site.hidden);
     this.#shown = shown;
@@ -87,7 +87,8 @@ export class Narrowing {
       element("span", { className: "quiet", "aria-hidden": true }, text),
     );
     const rows = values.flatMap((field) => {
-      const name = valueLabel(field.name) + (field.unit && !field.derived ? `, ${unitSign(field.unit)}` : "");
+      const name =
+        valueLabel(field.called) + (field.unit && !field.derived ? `, ${unitSign(field.unit)}` : "");
       const boxes = ENDS.map((kind) => this.#box(field, kind));
       return [element("span", { className: "one-line", title: name }, name), ...boxes];
     });
@@ -100,7 +101,7 @@ export class Narrowing {
    */
   #box(field, kind) {
     const box = boxFor(field);
-    box.setAttribute("aria-label", `${valueLabel(field.name)}, ${kind.replace("_", " ")}`);
+    box.setAttribute("aria-label", `${valueLabel(field.called)}, ${kind.replace("_", " ")}`);
     const change = (/** @type {Wish[]} */ wishes) => {
       const value = box.type === "text" ? Number(numberIn(box.value)) : box.value;
       const bound = { kind, of: field.name, value, for_shop: this.#forShop.checked };

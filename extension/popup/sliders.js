@@ -29,16 +29,20 @@ export class Sliders {
    */
   show(fields, formula) {
     const written = fromFormula(formula);
+    for (const { name, called } of fields) {
+      const weight = written.get(name);
+      if (weight) written.set(called, weight);
+    }
     this.#settled = new Set(written.keys());
     this.#weights = new Map(
-      fields.map(({ name, spread }) => [
-        name,
-        written.get(name) ?? { weight: 0, higher: !LESS_IS_BETTER.test(name), scale: scaleFor(spread) },
+      fields.map(({ name, called, spread }) => [
+        called,
+        written.get(called) ?? { weight: 0, higher: !LESS_IS_BETTER.test(name), scale: scaleFor(spread) },
       ]),
     );
     this.node.replaceChildren(
       this.#legend,
-      ...fields.map((field) => this.#row(field, /** @type {Weight} */ (this.#weights.get(field.name)))),
+      ...fields.map((field) => this.#row(field, /** @type {Weight} */ (this.#weights.get(field.called)))),
     );
     this.rescale(fields);
   }
@@ -52,9 +56,9 @@ export class Sliders {
     this.#legend.textContent = this.node.disabled
       ? "Sliders need some products to measure. Search with Rerank on."
       : "How much does each matter to you?";
-    for (const { name, spread } of fields) {
-      const weight = this.#weights.get(name);
-      if (weight && !this.#settled.has(name)) weight.scale = scaleFor(spread);
+    for (const { called, spread } of fields) {
+      const weight = this.#weights.get(called);
+      if (weight && !this.#settled.has(called)) weight.scale = scaleFor(spread);
     }
   }
 
@@ -63,7 +67,7 @@ export class Sliders {
    * @param {Weight} weight
    */
   #row(field, weight) {
-    const name = valueLabel(field.name);
+    const name = valueLabel(field.called);
     const id = `weight-${field.name.replace(" / ", "-per-")}`;
     const slider = element("input", { id, type: "range", min: 0, max: MAX_WEIGHT, value: weight.weight });
     const amount = element("span", { className: "amount", "aria-hidden": true });
@@ -89,7 +93,7 @@ export class Sliders {
     };
     row.addEventListener("input", () => {
       Object.assign(weight, { weight: slider.valueAsNumber, higher: direction.selectedIndex === 1 });
-      this.#settled.add(field.name);
+      this.#settled.add(field.called);
       paint();
       this.#changed(toFormula(this.#weights));
     });

@@ -153,6 +153,9 @@ async def test_an_unknown_site_is_learnt_corrected_and_reranked(world):
         await guide.get_by_label("Name of carat").fill("weight")
         await guide.get_by_label("Name of carat").press("Enter")
         await expect(guide.get_by_label("Name of weight")).to_be_visible()
+        await guide.get_by_label("Name of price").fill("cost")
+        await guide.get_by_label("Name of price").press("Enter")
+        await expect(guide.get_by_label("Name of cost")).to_be_visible()
         await guide.get_by_role("button", name="Remove depth").click()
         await expect(guide.get_by_label("Name of depth")).to_be_hidden()
         await guide.get_by_role("button", name="Add a value").click()
@@ -168,7 +171,13 @@ async def test_an_unknown_site_is_learnt_corrected_and_reranked(world):
         assert world.proxy.engine.hosts() == {f"shop.test:{world.shop_port}"}
 
         await tab.goto(world.url())
-        await rank_by(browser, "price / weight")
+        popup = await browser.popup()
+        await popup.get_by_role("tab", name="Narrow down").click()
+        await expect(popup.get_by_label("Cost, at most")).to_be_visible()
+        await popup.get_by_role("tab", name="Sliders").click()
+        await expect(popup.get_by_role("slider", name="Cost", exact=True)).to_be_visible()
+        await popup.close()
+        await rank_by(browser, "cost / weight")
         assert scores_of(await browser.ids(), "price / carat") == best_scores("price / carat")
 
 

@@ -8,6 +8,7 @@ import msgspec
 
 from rerank_core import Field, Formula, FormulaError
 from rerank_core.derived import with_derived
+from rerank_core.formula.tokens import renamed
 from rerank_core.offers import IN_STOCK
 from rerank_proxy.control.context import can_compare, can_watch, is_on
 from rerank_proxy.control.preview import Preview, Spread
@@ -66,7 +67,9 @@ async def site_record(engine: Engine, site: Site, view: View | None, url: str) -
     wanted = Wanted.of(settings, site.name, preview.topic)
     offered = await offered_rankings(engine, site, preview)
     fields = with_derived(preview.catalog, spreads).fields
-    unit_prices = [Field(name) for name in spreads if " / " in name and name in offered.values()]
+    aliases = {field.name: field.alias for field in fields if field.alias}
+    ratios = [name for name in spreads if " / " in name and name in offered.values()]
+    unit_prices = [Field(name, alias=renamed(name, aliases)) for name in ratios]
     return {
         "name": site.name,
         "title": site.profile.about.title or site.name,
@@ -76,7 +79,10 @@ async def site_record(engine: Engine, site: Site, view: View | None, url: str) -
         "on": is_on(engine, site),
         "formula": wanted.ranking,
         "topic": preview.topic.key and (preview.topic.words or "this category"),
-        "wishes": [wish_record(wish) for wish in wanted.wishes],
+        "wishes": [
+            wish_record(wish) | {"text": msgspec.structs.replace(wish, of=renamed(wish.of, aliases)).text}
+            for wish in wanted.wishes
+        ],
         "fields": [
             _field_record(field, spreads.get(field.name)) | {"derived": field not in preview.catalog.fields}
             for field in fields
@@ -183,6 +189,7 @@ def row_record(row: Mapping[str, Any], formula: Formula | None) -> dict[str, Any
 def _field_record(field: Field, seen: Spread | None) -> dict[str, Any]:
     return {
         "name": field.name,
+        "called": field.alias or field.name,
         "spread": seen and seen.spread,
         "low": seen and seen.low,
         "high": seen and seen.high,

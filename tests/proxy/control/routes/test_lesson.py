@@ -198,6 +198,12 @@ async def test_the_price_keeps_its_role_under_any_name_and_formulas_follow(world
     draft = await guided(world, rename("price", "cost"))
     assert draft["roles"] == {"cost": "price"} and "cost" in draft["rows"][0]["values"]
     assert (await load(world))[1].startswith("exact")  # by Best buy, which needs a price
+    await call(
+        world, "/../ranking", wishes=[{"kind": "at_most", "of": "price", "value": 900, "for_shop": True}]
+    )
+    shown = (await call(world, "/../page"))["site"]
+    assert {each["name"]: each["called"] for each in shown["fields"]}["price"] == "cost"
+    assert [(each["of"], each["text"]) for each in shown["wishes"]] == [("price", "Cost at most 900")]
 
     path = own_sites(world)[0].path
     path.write_text(path.read_text() + '[rankings]\nMine = "price / carat"\n')
