@@ -15,7 +15,7 @@ ClaimKind = Literal[
     # Of a row that shows a range: it is filtered, and sorted, by its low end, and the range has no gaps.
     "low filter", "low sort", "overlap",
     # Of the list. "depth" has a number of rows in place of a field, and the others have nothing.
-    "count", "whole", "depth",
+    "count", "whole", "depth", "variants",
     # Causes that explain a broken filter or sort, and so clear the field's values.
     "obeys", "filter keeps", "orders", "sort keeps", "near filter", "near sort",
     # Of a profile's signs and paging. A proof checks these on every page, and keeps no verdict on them.
@@ -41,6 +41,7 @@ _WHEN_BROKEN: dict[ClaimKind, str] = {
     "count": "the site counts more results than Rerank can find on its pages, and the cause is unknown",
     "whole": "the site's answers contradict each other, and the cause is unknown",
     "depth": "the site shows only the first {0} results of a search",
+    "variants": "the site lists one variant of each product, and another under a filter, so some go unseen",
     "obeys": "the site ignores its {0} filter",
     "filter keeps": "the site's {0} filter loses some results, whatever range is asked for",
     "orders": "the site's sort by {0} is out of order",
@@ -84,7 +85,7 @@ def unexplained(doubts: Set[Claim]) -> frozenset[Claim]:
     return frozenset(
         claim
         for claim in doubts
-        if claim.kind in (*_CAUSES, "steady", "count", "whole") and not _has_cause(claim, doubts)
+        if claim.kind in (*_CAUSES, "steady", "count", "whole", "variants") and not _has_cause(claim, doubts)
     )
 
 
@@ -94,6 +95,8 @@ def worth_telling(doubts: Set[Claim]) -> list[Claim]:
 
 
 def _has_cause(claim: Claim, doubts: Set[Claim]) -> bool:
+    if claim.kind in (*_CAUSES, "whole") and Claim("variants") in doubts:
+        return True
     return any(Claim(kind, claim.field) in doubts for kind in _CAUSES.get(claim.kind, ()))
 
 

@@ -10,9 +10,11 @@ from rerank_core.proof.oddities import is_odd
 from rerank_core.proof.trials.filters import loss_in_halves
 from rerank_core.proof.trials.inquiry import Inquiry, Unasked
 from rerank_core.proof.trials.nearby import nearby_cause
+from rerank_core.proof.walk import is_like_a_cap, stated_count
 from rerank_core.query import Query, Row
 
 _ROWS_TO_ASK_AFTER = 2
+_FEW_NEW_ROWS = 2
 _NEAR = 0.05  # of a value: a filter that is any coarser does not bear it out
 
 
@@ -32,7 +34,7 @@ def cause_of(inquiry: Inquiry, claim: Claim) -> Claim | None:
     if claim.kind == "filter":
         if _is_ignored(inquiry, claim.field, offenders[0]):
             return Claim("obeys", claim.field)
-        return Claim("filter keeps", claim.field) if _loses_rows(inquiry, claim.field) else None
+        return _cause_in_halves(inquiry, claim.field)
     is_read_rightly = all(_filter_bears_out(inquiry, claim.field, row) for row in offenders)
     return Claim("orders", claim.field) if is_read_rightly else None
 
@@ -50,16 +52,33 @@ def _is_ignored(inquiry: Inquiry, name: str, offender: Row) -> bool:
     return same_rows and filtered.strays > 0 and filtered.total == plain.total
 
 
-def _loses_rows(inquiry: Inquiry, name: str) -> bool:
-    """Whether many rows lie on neither side of a value. No misreading could make it so."""
+def _cause_in_halves(inquiry: Inquiry, name: str) -> Claim | None:
+    """The two sides of a value may hold far fewer rows than the search, or more. No misreading does that."""
     declared, own = inquiry.trust.declared, inquiry.own
     if any(each.strays for each in inquiry.trust.fresh_answers()) or not inquiry.walk(Query(own), 1).total:
-        return False
+        return None
     sample = inquiry.sample(name)
     middle = median_low([row.values[name] for row in inquiry.rows(sample.pages, name)] or [0.0])
     sides = (Span(high=middle), Span(low=declared[name].above(middle)))
     halves = [Query(box) for side in sides if (box := to_send(Box({name: side}), own, declared)) != own]
-    return len(halves) == 2 and (loss_in_halves(inquiry, name, sample, halves) or 0) > IMPLAUSIBLE
+    if len(halves) < 2:
+        return None
+    if (loss_in_halves(inquiry, name, sample, halves) or 0) > IMPLAUSIBLE:
+        return Claim("filter keeps", name)
+    return Claim("variants") if _halves_gain_rows(inquiry, name, sample.total or 0, halves) else None
+
+
+def _halves_gain_rows(inquiry: Inquiry, name: str, total: int, halves: list[Query]) -> bool:
+    """Whether they count more rows than the search does, with no range, cap or shared bound to explain it."""
+    has_ranges = any(name in row.highs for row in inquiry.rows(inquiry.trust.fresh_answers(), name))
+    if not total or has_ranges or is_like_a_cap(total, inquiry.catalog.page_size):
+        return False
+    counts = [stated_count(answer, inquiry.catalog) or 0 for answer in inquiry.answers(*halves)]
+    gain, shared = sum(counts) - total - _FEW_NEW_ROWS, halves[0].box & halves[1].box
+    if gain <= 0 or shared.is_empty:
+        return gain > 0
+    twice = stated_count(inquiry.answers(Query(shared))[0], inquiry.catalog)
+    return twice is not None and gain > twice
 
 
 def _filter_bears_out(inquiry: Inquiry, name: str, row: Row) -> bool:

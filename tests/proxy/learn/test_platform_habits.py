@@ -146,4 +146,8 @@ async def test_one_variant_for_each_group_proves_nothing_once_another_shows(top)
         return firsts, {"nbHits": len(firsts)}
 
     shop = variant(Algolia, result=result)
-    assert not (await top(shop, (await learn(shop)).site, "abs(price - 90)")).ranking.exact
+    site = (await learn(shop)).site
+    for formula in ("abs(price - 90)", "price"):
+        found = await top(shop, site, formula)
+        assert not found.ranking.proven and found.doubts == [found.reason]
+        assert "one variant of each product" in found.reason
