@@ -4,6 +4,7 @@ import pytest
 from aiohttp import web
 
 from rerank_proxy.control.lessons import traffic
+from rerank_proxy.messages import Request
 from tests.support.browsing import World, until
 from tests.support.drawn_shop import BEST, PAGE_SIZE, SITES_OWN, DrawnShop
 from tests.support.routes import BAR, IN_PAGE, LIST, browser_in, button
@@ -101,6 +102,33 @@ async def test_an_app_is_learnt_from_one_click(tmp_path):
         await browser.wait_for_text("The best 8 of all 60", BAR)
         cheapest = sorted(shop.teas, key=lambda tea: tea["price"])[:PAGE_SIZE]
         assert await browser.evaluate(IN_PAGE) == [str(tea["id"]) for tea in cheapest]
+
+
+async def test_a_new_list_of_a_learnt_shop_is_ranked_with_no_click(tmp_path):
+    async def with_herbs(request, handler):
+        return await (shop._list if request.path == "/herbs" else handler)(request)
+
+    async with (
+        World.open(tmp_path, "browser") as world,
+        DrawnShop.open(world, "server-drawn", is_known=False) as shop,
+        browser_in(world, "chromium") as browser,
+    ):
+        with world.settings.editing() as settings:
+            settings.site("shop.test").per_second = 200
+        shop.intercept = with_herbs
+        await browser.goto(shop.url())
+        await browser.click(button("Rank this page"), await browser.popup())
+        await browser.wait_for_text("The best 8 of all 60", BAR)
+        sites, herbs = world.proxy.engine.sites, Request(f"{shop.origin}/herbs")
+        names = set(sites())
+        assert not sites()["shop.test"].read_request(herbs)
+
+        shop.teas = shop.teas[:45]
+        await browser.goto(herbs.url)
+        await browser.wait_for_text("The best 8 of all 45", BAR)
+        listed = {str(tea["id"]) for tea in shop.teas}
+        assert await browser.evaluate(IN_PAGE) == [id for id in BEST if id in listed][:PAGE_SIZE]
+        assert set(sites()) == names and sites()["shop.test"].read_request(herbs)
 
 
 async def test_results_that_a_form_was_posted_for_are_not_reloaded_to_be_learnt(tmp_path, monkeypatch):
