@@ -24,7 +24,7 @@ import click
 from rerank_core import History, Query, Scope
 from rerank_core.index.prices import Product, Sighting
 from rerank_core.index.records import Seen
-from rerank_core.index.store import Limits, PastSearch, Store, histories, notes, prices
+from rerank_core.index.store import PastSearch, Store, StoreLimits, histories, notes, prices
 from rerank_core.index.store.disk.file import StoreFile
 from rerank_core.index.store.summary import ScopeSummary
 from rerank_proxy.control.access import Access
@@ -78,7 +78,7 @@ async def time_calls(home: Home) -> dict[str, str]:
         write_private(home.sites / "groceries.toml", grocery_profile(host).encode())
         write_private(home.sites / "greens.toml", second_profile("greens.test").encode())
         write_private(home.settings, b"cache_megabytes = 4096\n")
-        while not Store(home.store, limits=lambda: Limits(bytes=2**32)).sweep(seconds=600):
+        while not Store(home.store, limits=lambda: StoreLimits(bytes=2**32)).sweep(seconds=600):
             pass
         async with running_proxy(home, wait=600) as proxy:
             engine, plain, search = proxy.engine, f"http://{host}/about", f"http://{host}{GROCERY_PATH}?q=tea"
@@ -116,7 +116,7 @@ def listing(home: Home) -> dict[str, str]:
 
 def eviction(home: Home) -> dict[str, str]:
     """The cap is lowered to three quarters of the file, so searches and prices go, and the file is copied."""
-    limits, seconds, is_done = Limits(bytes=max(2**20, Store(home.store).size * 3 // 4)), [], False
+    limits, seconds, is_done = StoreLimits(bytes=max(2**20, Store(home.store).size * 3 // 4)), [], False
     store, before = Store(home.store, limits=lambda: limits), _most_megabytes()
     while not is_done:
         began = time.process_time()

@@ -17,7 +17,7 @@ import click
 
 from rerank_core import Row, Scope
 from rerank_core.index.records import Seen
-from rerank_core.index.store import Limits, Store
+from rerank_core.index.store import Store, StoreLimits
 from rerank_proxy.demo import SEARCH_PATH, running_shop, shop_profile
 from rerank_proxy.engine import Engine
 from rerank_proxy.home import Home, write_private
@@ -50,7 +50,7 @@ def fill(home: Home, rows: list[Row], total: int, largest: Scope) -> None:
     """One search has nearly as many rows as a search may. The others have 500 each."""
     store, at = Store(home.store), time.time() - STALE_SECONDS
     for batch in range(total // len(rows)):
-        is_largest = (batch + 6) * len(rows) < Limits().scope_rows
+        is_largest = (batch + 6) * len(rows) < StoreLimits().scope_rows
         with store.editing(largest if is_largest else Scope("diamonds", str(batch))) as history:
             for row in rows:
                 history.put_row(Seen(replace(row, id=f"{batch}-{row.id}"), at + batch))

@@ -10,7 +10,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from rerank_proxy.demo import GROCERY_PATH, grocery_pages, make_shop
-from rerank_proxy.demo.groceries import Product, load_groceries, search_groceries
+from rerank_proxy.demo.groceries import GroceryItem, load_groceries, search_groceries
 from rerank_proxy.demo.stock import BadSearch
 
 ANSWER_SECONDS = 0.4
@@ -27,7 +27,7 @@ class Visit:
 @dataclass
 class DistantShop:
     visits: list[Visit] = field(default_factory=list)
-    stock: dict[int, Product] = field(default_factory=lambda: _topped_up(dict(load_groceries())))
+    stock: dict[int, GroceryItem] = field(default_factory=lambda: _topped_up(dict(load_groceries())))
 
     def app(self) -> web.Application:
         app = make_shop()
@@ -52,7 +52,7 @@ class DistantShop:
         return response
 
 
-def _topped_up(stock: dict[int, Product]) -> dict[int, Product]:
+def _topped_up(stock: dict[int, GroceryItem]) -> dict[int, GroceryItem]:
     """Products are copied at other prices, until each search has its number of matches."""
     luck = random.Random(1)
     for word, count in MATCHES.items():

@@ -29,20 +29,20 @@ NEWEST_MITMPROXY = (12, 3)
 """The newest release that Rerank was tested with. The doctor asks no server."""
 
 
-class Finding(NamedTuple):
+class Diagnosis(NamedTuple):
     level: Literal["ok", "advice", "fault"]
     text: str
     fix: str = ""
 
 
-Findings = Iterator[Finding]
+Findings = Iterator[Diagnosis]
 
 
 class Doctor:
     def __init__(self, home: Home) -> None:
         self._home, self._access = home, Access(home)
 
-    def examine(self) -> Iterator[tuple[str, Finding]]:
+    def examine(self) -> Iterator[tuple[str, Diagnosis]]:
         """Each finding with its topic. One check's failure never hides another's findings."""
         checks: dict[str, Callable[[], Findings]] = {
             "Settings": self._check_settings,
@@ -60,9 +60,9 @@ class Doctor:
                 for finding in check():
                     yield topic, finding
             except UserError as error:
-                yield topic, Finding("fault", str(error))
+                yield topic, Diagnosis("fault", str(error))
             except OSError as error:
-                yield topic, Finding("fault", str(error), f"Make sure that {self._home.path} is yours.")
+                yield topic, Diagnosis("fault", str(error), f"Make sure that {self._home.path} is yours.")
 
     @cached_property
     def _settings(self) -> Settings:
@@ -87,79 +87,79 @@ class Doctor:
         try:
             _ = SettingsFile(self._home).current
         except UserError as error:
-            yield Finding("fault", str(error), "Mend the file, or move it away to start afresh.")
+            yield Diagnosis("fault", str(error), "Mend the file, or move it away to start afresh.")
         else:
-            yield Finding("ok", f"Kept in {self._home.path}.")
+            yield Diagnosis("ok", f"Kept in {self._home.path}.")
         if self._home.path.exists() and not os.access(self._home.path, os.W_OK):
-            yield Finding("fault", "That folder is read-only.", "Allow writing, or set RERANK_HOME.")
+            yield Diagnosis("fault", "That folder is read-only.", "Allow writing, or set RERANK_HOME.")
 
     def _check_ports(self) -> Findings:
         if ports := self._running:
-            yield Finding("ok", f"Rerank is running: proxy {ports.proxy}, control API {ports.control}.")
+            yield Diagnosis("ok", f"Rerank is running: proxy {ports.proxy}, control API {ports.control}.")
             if ports.control != self._settings.control_port:
                 text = f"Port {self._settings.control_port} was taken, so a pasted code may not find Rerank."
                 fix = f"Set a free control_port in {self._home.settings}, restart, and pair again."
-                yield Finding("advice", text, fix)
+                yield Diagnosis("advice", text, fix)
             return
         wanted = {"port": self._settings.port, "control_port": self._settings.control_port}
         refusals = {key: reason for key, port in wanted.items() if (reason := _why_unusable(port))}
         for key, reason in refusals.items():
             fix = f"Set another {key} in {self._home.settings}."
-            yield Finding("fault", f"Port {wanted[key]} {reason}.", fix)
+            yield Diagnosis("fault", f"Port {wanted[key]} {reason}.", fix)
         if not refusals:
             text = "{port} and {control_port} are free. Rerank is not running.".format(**wanted)
-            yield Finding("advice", text, "Start it with `rerank setup` or `rerank browse`.")
+            yield Diagnosis("advice", text, "Start it with `rerank setup` or `rerank browse`.")
 
     def _check_certificate(self) -> Findings:
         authority = Authority(self._home)
         if not authority.key_path.exists():
-            yield Finding("ok", "None yet. The extension needs none.")
+            yield Diagnosis("ok", "None yet. The extension needs none.")
             return
         authority.key_fingerprint()
         if sys.platform != "win32" and authority.key_path.stat().st_mode & 0o077:
-            yield Finding("fault", "Others can read its key.", f"Run: chmod 600 '{authority.key_path}'")
+            yield Diagnosis("fault", "Others can read its key.", f"Run: chmod 600 '{authority.key_path}'")
         names = certifiable_names(host for site in self._sites_on for host in site.hosts)
         authority.cover(names)
         if trusted := sorted(names & authority.confirmed()):
-            yield Finding("ok", f"Trusted for {', '.join(trusted)}. The extension needs none elsewhere.")
+            yield Diagnosis("ok", f"Trusted for {', '.join(trusted)}. The extension needs none elsewhere.")
         else:
-            yield Finding("ok", "Not in use. The extension needs none.")
+            yield Diagnosis("ok", "Not in use. The extension needs none.")
 
     def _check_browser(self) -> Findings:
         if browsers := find_browsers():
-            yield Finding("ok", f"Found {', '.join(browser.name for browser in browsers)}.")
+            yield Diagnosis("ok", f"Found {', '.join(browser.name for browser in browsers)}.")
         else:
-            yield Finding("advice", "None was found.", "Install Chromium, Chrome, Edge or Firefox.")
+            yield Diagnosis("advice", "None was found.", "Install Chromium, Chrome, Edge or Firefox.")
         if has_system_proxy() and not self._settings.upstream_proxy:
             fix = (
                 f"For `rerank browse` or the certificate, name it as upstream_proxy in {self._home.settings}."
             )
             text = "This computer uses a proxy that Rerank's own proxy does not know of."
-            yield Finding("advice", text, fix)
+            yield Diagnosis("advice", text, fix)
 
     def _check_pairing(self) -> Findings:
         if moment := self._access.last_greeting():
-            yield Finding(
+            yield Diagnosis(
                 "ok", f"The extension last called at {datetime.datetime.fromtimestamp(moment):%F %R}."
             )
         else:
             fix = "Run `rerank setup` for your everyday browser, or `rerank browse` for a separate one."
-            yield Finding("advice", "No browser has been paired.", fix)
+            yield Diagnosis("advice", "No browser has been paired.", fix)
 
     def _check_autostart(self) -> Findings:
         item = login_item(self._home)
         if not item.path.exists():
-            yield Finding("ok", "Off. `rerank autostart on` starts Rerank when you log in.")
+            yield Diagnosis("ok", "Off. `rerank autostart on` starts Rerank when you log in.")
         elif item.is_in_place():
-            yield Finding("ok", "Rerank starts when you log in.")
+            yield Diagnosis("ok", "Rerank starts when you log in.")
         else:
             text = f"{item.path} was written for another home, Python or release."
-            yield Finding("advice", text, "Run: rerank autostart on")
+            yield Diagnosis("advice", text, "Run: rerank autostart on")
 
     def _check_profiles(self) -> Findings:
         sites, errors = self._profiles
-        yield from (Finding("fault", str(error)) for error in errors)
-        yield from (Finding("advice", slip) for slip in slips_in(self._home, self._settings, sites))
+        yield from (Diagnosis("fault", str(error)) for error in errors)
+        yield from (Diagnosis("advice", slip) for slip in slips_in(self._home, self._settings, sites))
         for site in self._sites_on:
             formula = self._settings.site(site.name).formula
             try:
@@ -167,30 +167,32 @@ class Doctor:
                     parse_ranking(formula, site.fields)
             except FormulaError as error:
                 fix = f"Run: rerank prefer {site.name} FORMULA"
-                yield Finding("fault", f"The ranking for {site.name} no longer fits. {error.message}", fix)
+                yield Diagnosis("fault", f"The ranking for {site.name} no longer fits. {error.message}", fix)
         if self._sites_on:
-            yield Finding("ok", f"{len(sites)} read. On: {', '.join(site.name for site in self._sites_on)}.")
+            yield Diagnosis(
+                "ok", f"{len(sites)} read. On: {', '.join(site.name for site in self._sites_on)}."
+            )
         else:
             fix = "Search a shop and click Rerank's toolbar button, or run: rerank sites on NAME"
-            yield Finding("advice", f"{len(sites)} read, and none is on.", fix)
+            yield Diagnosis("advice", f"{len(sites)} read, and none is on.", fix)
 
     def _check_store(self) -> Findings:
         with explained():
             found = check_store(self._home.store)
         if found.faults:
             fix = "`rerank cache clear --all` starts afresh, and keeps your settings."
-            yield Finding("fault", f"Damage in {found.faults[0]}.", fix)
+            yield Diagnosis("fault", f"Damage in {found.faults[0]}.", fix)
         else:
-            yield Finding("ok", f"Sound, with {found.rows:,} rows.")
+            yield Diagnosis("ok", f"Sound, with {found.rows:,} rows.")
 
     def _check_mitmproxy(self) -> Findings:
         version = metadata.version("mitmproxy")
         if tuple(map(int, version.split(".")[:2])) >= NEWEST_MITMPROXY:
-            yield Finding("ok", f"Version {version}.")
+            yield Diagnosis("ok", f"Version {version}.")
             return
         needs_python = sys.version_info < (3, 12)
         upgrade = 'Run: pip install -U "mitmproxy=={}.{}.*"'.format(*NEWEST_MITMPROXY)
-        yield Finding(
+        yield Diagnosis(
             "advice",
             f"Version {version} is outdated, and only the newest gets security fixes.",
             "Install Rerank under Python 3.12 or later." if needs_python else upgrade,

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
-from rerank_core.index.store import Limits, ScopeSummary, Store, StoreError
+from rerank_core.index.store import ScopeSummary, Store, StoreError, StoreLimits
 from rerank_proxy.errors import UserError
 from rerank_proxy.home import Home
 from rerank_proxy.settings import Settings, SettingsFile
@@ -26,8 +26,8 @@ def explained() -> Iterator[None]:
         raise UserError(str(error)) from error
 
 
-def limits_of(settings: Settings) -> Limits:
-    return Limits(
+def limits_of(settings: Settings) -> StoreLimits:
+    return StoreLimits(
         bytes=settings.cache_megabytes * 2**20,
         seconds=settings.retention_days * _DAY,
         keeps_prices=settings.keep_prices,

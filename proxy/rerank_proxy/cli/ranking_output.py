@@ -10,7 +10,7 @@ import click
 
 from rerank_core import Formula, Ranking
 from rerank_proxy.cli.terminal import data_output
-from rerank_proxy.engine.ranking.standalone import Found
+from rerank_proxy.engine.ranking.standalone import RankedSearch
 from rerank_proxy.figures import Figures
 from rerank_proxy.formatting import age_text, counted, printable
 from rerank_proxy.spreadsheets import csv_writer, field_headings
@@ -32,7 +32,7 @@ def progress(wanted: int) -> Iterator[Callable[[Ranking, int], None]]:
         )
 
 
-def write_json(found: Found, figures: Figures) -> None:
+def write_json(found: RankedSearch, figures: Figures) -> None:
     rows = [
         {"id": row.id, "score": score, "fields": figures.values(row), "title": row.title, "link": row.link}
         | {"figure": figures.figure(row, score)}
@@ -60,7 +60,7 @@ def write_json(found: Found, figures: Figures) -> None:
     click.echo(json.dumps(result))
 
 
-def write_csv(found: Found, figures: Figures) -> None:
+def write_csv(found: RankedSearch, figures: Figures) -> None:
     names, first, last = figures.names, ["rank", "id", "score", "proven"], ["title", "link", "figure"]
     with data_output(is_csv=True) as output:
         write = csv_writer(output, "\n")
@@ -72,7 +72,7 @@ def write_csv(found: Found, figures: Figures) -> None:
     click.echo(_summary(found, figures.formula), err=True)
 
 
-def write_table(found: Found, figures: Figures) -> None:
+def write_table(found: RankedSearch, figures: Figures) -> None:
     from rich import box
     from rich.console import Console
     from rich.style import Style
@@ -103,7 +103,7 @@ def write_table(found: Found, figures: Figures) -> None:
     click.echo(_summary(found, formula))
 
 
-def _summary(found: Found, formula: Formula) -> str:
+def _summary(found: RankedSearch, formula: Formula) -> str:
     ranking = found.ranking
     among = "" if found.total is None else f" of {counted(found.total, 'match', 'matches')}"
     if not ranking.exact:
@@ -133,12 +133,12 @@ def _summary(found: Found, formula: Formula) -> str:
     return "\n".join(map(printable, lines))
 
 
-def _kinds_set_aside(found: Found) -> list[tuple[str, int]]:
+def _kinds_set_aside(found: RankedSearch) -> list[tuple[str, int]]:
     counts = found.tally.set_aside.most_common() if found.tally else []
     return [(kind or "other", count) for kind, count in counts]
 
 
-def _age(found: Found) -> int:
+def _age(found: RankedSearch) -> int:
     """That of the oldest row shown."""
     now = time.time()
     return round(now - min((ranked.seen_at for ranked in found.ranking.rows), default=now))

@@ -13,7 +13,7 @@ from rerank_proxy.home import Home
 if TYPE_CHECKING:
     from rerank_core import Formula
     from rerank_core.search import AlgorithmMaker
-    from rerank_proxy.engine.ranking.standalone import Found
+    from rerank_proxy.engine.ranking.standalone import RankedSearch
 
 _AT_LEAST_ONE = click.FloatRange(min=1, max=1e300)
 
@@ -100,7 +100,7 @@ def command(
 
     maker(formula)  # before anything is sent
 
-    async def look_up() -> "Found":
+    async def look_up() -> "RankedSearch":
         async with Services.open(home) as services:
             services.fetcher.direct.fallback_proxy = proxy_from_environment
             lookup = StandaloneSearch(services, request, ranking, wanted)

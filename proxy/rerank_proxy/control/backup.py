@@ -39,7 +39,7 @@ _LABELS = {
 }
 
 
-class Changes(msgspec.Struct):
+class ImportChanges(msgspec.Struct):
     """What an import would do, in lines for the user."""
 
     adds: list[str] = []
@@ -58,8 +58,8 @@ class Backup:
 
     def changes(
         self, settings: Settings, sites: Mapping[str, Site], listed: Sequence[SavedSearch] = ()
-    ) -> Changes:
-        changes, new, after = Changes(), self._new_profiles(sites), self._laid_over(settings)
+    ) -> ImportChanges:
+        changes, new, after = ImportChanges(), self._new_profiles(sites), self._laid_over(settings)
         for site in new:
             hosts = ", ".join(site.page_hosts)
             if site.name in sites:

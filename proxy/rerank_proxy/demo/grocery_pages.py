@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from html import escape
 
-from rerank_proxy.demo.groceries import BRANDS, DECOYS, SHELVES, SORTS, Product
+from rerank_proxy.demo.groceries import BRANDS, DECOYS, SHELVES, SORTS, GroceryItem
 from rerank_proxy.demo.layout import Aisle, range_fields
 from rerank_proxy.demo.stock import Matches
 
@@ -21,7 +21,7 @@ BASKET_PATH = f"{AISLE.path}/basket"
 _SHAPES = {"Coffee": "bag", "Rice": "bag", "Olive Oil": "bottle", "Hand Soap": "bottle"}
 
 
-def search_page(aisle: Aisle, matches: Matches[Product], params: Mapping[str, str]) -> str:
+def search_page(aisle: Aisle, matches: Matches[GroceryItem], params: Mapping[str, str]) -> str:
     cards = "\n".join(_card(product) for product in matches.shown)
     nothing = "" if matches.shown else '<p class="none">Nothing matches. Try other words.</p>'
     title, noun = (
@@ -39,7 +39,7 @@ def search_page(aisle: Aisle, matches: Matches[Product], params: Mapping[str, st
     )
 
 
-def item_page(aisle: Aisle, product: Product) -> str:
+def item_page(aisle: Aisle, product: GroceryItem) -> str:
     return aisle.page(
         product.title,
         f"""<main class="item">{_picture(product)}<section><h1>{product.title}</h1>
@@ -47,7 +47,7 @@ def item_page(aisle: Aisle, product: Product) -> str:
     )
 
 
-def basket_page(aisle: Aisle, products: Sequence[Product]) -> str:
+def basket_page(aisle: Aisle, products: Sequence[GroceryItem]) -> str:
     lines = "".join(f"<dt>{each.title}</dt><dd>£{each.price:.2f}</dd>" for each in products)
     total = f"<dt>Total</dt><dd><b>£{sum(each.price for each in products):.2f}</b></dd>"
     emptying = f'<form method="post" action="{BASKET_PATH}"><button>Empty the basket</button></form>'
@@ -55,7 +55,7 @@ def basket_page(aisle: Aisle, products: Sequence[Product]) -> str:
     return aisle.page("Basket", f'<main class="basket"><h1>Basket</h1>{contents}{AISLE.home_link}</main>')
 
 
-def _buying(product: Product) -> str:
+def _buying(product: GroceryItem) -> str:
     if not product.in_stock:
         return '<p class="stock">Sold out</p>'
     return (
@@ -64,7 +64,7 @@ def _buying(product: Product) -> str:
     )
 
 
-def _card(product: Product) -> str:
+def _card(product: GroceryItem) -> str:
     return (
         f'<li data-id="{product.id}">{_picture(product)}'
         f'<h2><a href="{AISLE.path}/{product.id}">{product.title}</a></h2>'
@@ -72,19 +72,19 @@ def _card(product: Product) -> str:
     )
 
 
-def _rating(product: Product) -> str:
+def _rating(product: GroceryItem) -> str:
     return (
         f'<p><span class="star">★</span> <span class="rating">{product.rating}</span>'
         f' · <span class="reviews">{product.reviews:,}</span> reviews</p>'
     )
 
 
-def _cost(product: Product) -> str:
+def _cost(product: GroceryItem) -> str:
     former = f' <del class="former">£{product.former_price:.2f}</del>' if product.former_price else ""
     return f'<p class="cost"><b class="price">£{product.price:.2f}</b>{former}</p>'
 
 
-def _picture(product: Product) -> str:
+def _picture(product: GroceryItem) -> str:
     """Larger packs are drawn a little larger."""
     scale = min(1, product.size / max((SHELVES | DECOYS)[product.shelf].sizes.values())) ** 0.17
     return (

@@ -48,7 +48,7 @@ async def invent_past(demo: Demo) -> None:
     await Watcher(services, demo.proxy.engine.sites).check([_WATCHED])
 
 
-def _past(product: groceries.Product, times: list[float], aisle: str) -> Iterator[Sighting]:
+def _past(product: groceries.GroceryItem, times: list[float], aisle: str) -> Iterator[Sighting]:
     """Most prices have held still. Some have just fallen or risen, and a few packs have shrunk."""
     luck = random.Random(product.id)
     factor, larger = luck.choices([(1, 1), (1.25, 1), (0.9, 1), (1, 1.1)], [6, 3, 1, 1])[0]

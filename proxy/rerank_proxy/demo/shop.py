@@ -8,7 +8,7 @@ import tomlkit
 from aiohttp import web
 
 from rerank_proxy.demo import groceries, grocery_pages, pages
-from rerank_proxy.demo.groceries import Product, load_greens, search_groceries
+from rerank_proxy.demo.groceries import GroceryItem, load_greens, search_groceries
 from rerank_proxy.demo.layout import Aisle
 from rerank_proxy.demo.stock import BadSearch, load_stock
 
@@ -91,7 +91,7 @@ def _profile(name: str, hosts: tuple[str, ...]) -> str:
     return tomlkit.dumps(profile)
 
 
-def _products(request: web.Request) -> dict[int, Product]:
+def _products(request: web.Request) -> dict[int, GroceryItem]:
     return load_greens() if request.app[_AISLE] is grocery_pages.GREENS else groceries.load_groceries()
 
 
@@ -146,7 +146,7 @@ def _basket_cookie(request: web.Request) -> str:
     return f"greens_{BASKET_COOKIE}" if request.app[_AISLE] is grocery_pages.GREENS else BASKET_COOKIE
 
 
-def _on_sale(request: web.Request, ids: str) -> list[Product]:
+def _on_sale(request: web.Request, ids: str) -> list[GroceryItem]:
     """The products that these ids, parted by dots, stand for."""
     by_id = {str(product.id): product for product in _products(request).values() if product.in_stock}
     return [by_id[each] for each in ids.split(".") if each in by_id]

@@ -59,7 +59,7 @@ class Matches(Generic[Item]):
         return math.ceil(self.total / PAGE_SIZE)
 
 
-class Stock:
+class DiamondStock:
     def __init__(self, diamonds: list[Diamond]) -> None:
         # The table comes in runs of price. A shop's "featured" order has nothing to do with value.
         self.diamonds = sorted(diamonds, key=lambda diamond: (diamond.id * 2654435761) % 2**32)
@@ -116,8 +116,10 @@ def number_in(params: Mapping[str, str], name: str, default: float) -> float:
 
 
 @functools.cache
-def load_stock() -> Stock:
+def load_stock() -> DiamondStock:
     packed = resources.files(__package__).joinpath("diamonds.csv.gz").read_bytes()
     _header, *rows = csv.reader(gzip.decompress(packed).decode().splitlines())
     kinds = list(Diamond.__annotations__.values())
-    return Stock([Diamond._make(kind(text) for kind, text in zip(kinds, row, strict=True)) for row in rows])
+    return DiamondStock(
+        [Diamond._make(kind(text) for kind, text in zip(kinds, row, strict=True)) for row in rows]
+    )

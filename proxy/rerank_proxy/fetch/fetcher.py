@@ -11,7 +11,7 @@ from rerank_proxy.fetch.carrying import Passing, SessionChanged
 from rerank_proxy.fetch.cookies import cookies_set
 from rerank_proxy.fetch.direct import Direct
 from rerank_proxy.fetch.guests import Guests
-from rerank_proxy.fetch.pacing import Limits, Pacer, Pause
+from rerank_proxy.fetch.pacing import Pace, Pacer, Pause
 from rerank_proxy.fetch.refusals import Refused, Stopped, refusal
 from rerank_proxy.home import Home
 from rerank_proxy.messages import Carrier, Fetched, Headers, Request, header
@@ -47,7 +47,7 @@ class Fetcher:
         await self.direct.__aexit__()
 
     async def send(
-        self, site: str, limits: Limits, request: Request, allowance: Allowance | None = None
+        self, site: str, limits: Pace, request: Request, allowance: Allowance | None = None
     ) -> Fetched:
         """The answer, if it is a success or a redirect. Anything else raises a SiteError."""
         allowance = allowance or Allowance(left=1 + len(RETRY_DELAYS))
@@ -74,7 +74,7 @@ class Fetcher:
             if sent.get(name, value) != value:
                 self._old_cookies.append((name, sent[name]))
 
-    async def _attempt(self, site: str, limits: Limits, request: Request, allowance: Allowance) -> Fetched:
+    async def _attempt(self, site: str, limits: Pace, request: Request, allowance: Allowance) -> Fetched:
         async with self.pacer.turn(site, limits, allowance):
             response = await self._exchange(request)
             self.pacer.note_quota(site, response.headers, is_ours=True)

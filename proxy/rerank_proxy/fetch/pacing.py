@@ -32,7 +32,7 @@ _USUAL_QUOTA_SECONDS = 60
 _SHORT_WAIT_SECONDS = 3
 
 
-class Limits(Protocol):
+class Pace(Protocol):
     @property
     def per_second(self) -> float: ...
     @property
@@ -110,7 +110,7 @@ class Pacer:
             ledger.quota_until = now + (quota.renewed_in or _USUAL_QUOTA_SECONDS)
 
     @contextlib.asynccontextmanager
-    async def turn(self, site: str, limits: Limits, allowance: Allowance) -> AsyncIterator[None]:
+    async def turn(self, site: str, limits: Pace, allowance: Allowance) -> AsyncIterator[None]:
         """Wait until one request may go, and hold its place while it is under way. Raises Stopped."""
         while True:
             allowance.check()
@@ -121,7 +121,7 @@ class Pacer:
                     return
             await asyncio.sleep(delay)
 
-    def _take(self, site: str, limits: Limits, allowance: Allowance) -> float:
+    def _take(self, site: str, limits: Pace, allowance: Allowance) -> float:
         """Count one request and return 0, or return how long to wait before trying again."""
         with self._editing(site) as ledger:
             now, today = time.time(), date.today().isoformat()

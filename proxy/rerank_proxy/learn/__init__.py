@@ -6,7 +6,7 @@ bold: a wrong one costs a request, never a false proof. No module here knows any
 """
 
 from rerank_proxy.learn.confirm import MOST_REQUESTS, Learnt, confirm
-from rerank_proxy.learn.draft import Draft, Examples, ShownRow
+from rerank_proxy.learn.draft import Draft, DraftRow, Examples
 from rerank_proxy.learn.errors import NotLearnt
 from rerank_proxy.learn.saving.files import (
     Saved,
@@ -26,11 +26,11 @@ from rerank_proxy.learn.visiting import learn_from_addresses, take_in_address
 __all__ = [
     "MOST_REQUESTS",
     "Draft",
+    "DraftRow",
     "Examples",
     "Learnt",
     "NotLearnt",
     "Saved",
-    "ShownRow",
     "confirm",
     "files_to_save",
     "free_name",

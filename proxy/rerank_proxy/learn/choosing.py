@@ -13,7 +13,7 @@ from rerank_proxy.learn.answers.html_lists import html_lists
 from rerank_proxy.learn.answers.identity import find_id, ids_of
 from rerank_proxy.learn.answers.json_lists import json_lists
 from rerank_proxy.learn.answers.paired_markup import could_draw, find_markup
-from rerank_proxy.learn.answers.tables import SAMPLE, Answer, Listing, Table
+from rerank_proxy.learn.answers.tables import SAMPLE, Listing, ParsedAnswer, Table
 from rerank_proxy.learn.errors import NotLearnt
 from rerank_proxy.learn.fields import find_link, find_numbers, find_texts, find_title
 from rerank_proxy.learn.requests.ranges import RangeGuess, shown_ranges
@@ -28,7 +28,7 @@ _MOST_TRIES = 5
 
 
 @dataclass(frozen=True)
-class Found:
+class SeenList:
     """One list, read in every example."""
 
     tables: list[Table]
@@ -56,12 +56,12 @@ class Found:
         return next((column for column in self.columns if column.name in ("price", "rent")), None)
 
 
-def choose(exchanges: Iterable[tuple[Request, Response]], drawn: str = "") -> Found:
+def choose(exchanges: Iterable[tuple[Request, Response]], drawn: str = "") -> SeenList:
     """The list that a range filter is seen to narrow. Failing that, the one that looks most like results."""
     options = _options(_searches(exchanges, drawn))
     options.sort(key=lambda option: -option[0])
     lists = [tables for _, tables in options]
-    best: Found | None = None
+    best: SeenList | None = None
     failure = NotLearnt(
         "the list of results",
         "Show a search that has many matches. If the page draws them with a script, use "
@@ -83,9 +83,9 @@ def choose(exchanges: Iterable[tuple[Request, Response]], drawn: str = "") -> Fo
     return _as_the_page_is_drawn(best, lists)
 
 
-def _searches(exchanges: Iterable[tuple[Request, Response]], drawn: str) -> list[list[Answer]]:
+def _searches(exchanges: Iterable[tuple[Request, Response]], drawn: str) -> list[list[ParsedAnswer]]:
     """The answers, grouped by the address that gave them. A request that was repeated counts once."""
-    groups: defaultdict[tuple[str, ...], dict[tuple[str, bytes], Answer]] = defaultdict(dict)
+    groups: defaultdict[tuple[str, ...], dict[tuple[str, bytes], ParsedAnswer]] = defaultdict(dict)
     for request, response in exchanges:
         terms = terms_of(request)
         is_repeatable = request.method == "GET" or (request.method == "POST" and terms)
@@ -95,11 +95,11 @@ def _searches(exchanges: Iterable[tuple[Request, Response]], drawn: str) -> list
         section = urlsplit(request.url).path.strip("/").partition("/")[0]
         kind = "json" if response.body.lstrip()[:1] in (b"{", b"[") else "html"
         group = groups[request.method, host_of(request), section, kind, *operation]
-        group[request.url, request.body] = Answer(request, response, drawn)
+        group[request.url, request.body] = ParsedAnswer(request, response, drawn)
     return [list(group.values()) for group in groups.values()]
 
 
-def _options(searches: Sequence[Sequence[Answer]]) -> list[tuple[float, list[Table]]]:
+def _options(searches: Sequence[Sequence[ParsedAnswer]]) -> list[tuple[float, list[Table]]]:
     """One page that is too complex does not spoil the others. It is named if nothing else is found."""
     options, excess = [], None
     for answers in searches:
@@ -116,7 +116,7 @@ def _is_mutation(value: str) -> bool:
     return re.match(r"\s*mutation\b.*\{", value, re.DOTALL) is not None
 
 
-def _lists_in(answers: Sequence[Answer]) -> Iterator[tuple[float, list[Table]]]:
+def _lists_in(answers: Sequence[ParsedAnswer]) -> Iterator[tuple[float, list[Table]]]:
     answers = list(dict.fromkeys([*answers[:2], *answers[2 - _MOST_EXAMPLES :]]))
     scores: dict[Listing, float] = {}
     for answer in dict.fromkeys([*answers[:2], *answers[-2:]]):
@@ -138,7 +138,7 @@ def _shows_prices(table: Table) -> bool:
     return sum(bool(money_count(row.text(separator=" ")[:4000])) for row in table.rows[:SAMPLE]) >= 3
 
 
-def _read(tables: list[Table], displayed: Values | None = None) -> Found:
+def _read(tables: list[Table], displayed: Values | None = None) -> SeenList:
     tables = _one_search(tables)
     id = find_id(tables)
     if id is None:
@@ -155,7 +155,7 @@ def _read(tables: list[Table], displayed: Values | None = None) -> Found:
             "any number in the rows", "Show a view in which each result has its price or size."
         )
     spec = describe_requests([table.answer.request for table in tables])
-    return Found(tables, spec, id, columns, shown_ranges(tables, columns, spec), title)
+    return SeenList(tables, spec, id, columns, shown_ranges(tables, columns, spec), title)
 
 
 def _one_search(tables: list[Table]) -> list[Table]:
@@ -196,7 +196,7 @@ def _is_the_id(column: Column, tables: Sequence[Table], ids: set[str]) -> bool:
     )
 
 
-def _as_the_page_is_drawn(best: Found, lists: Sequence[list[Table]]) -> Found:
+def _as_the_page_is_drawn(best: SeenList, lists: Sequence[list[Table]]) -> SeenList:
     """Where a script would draw the rows again from embedded JSON, the JSON is read and both are changed."""
     first = best.tables[0]
     if first.answer.tree is None:
@@ -215,7 +215,7 @@ def _as_the_page_is_drawn(best: Found, lists: Sequence[list[Table]]) -> Found:
     return best
 
 
-def _data_or_markup(data: list[Table], id: str, markup: MarkupSpec, shown: Found) -> Found:
+def _data_or_markup(data: list[Table], id: str, markup: MarkupSpec, shown: SeenList) -> SeenList:
     """The JSON, if it has the rows and prices that are displayed.
 
     Rows that are kept under their ids have no order, so a script only looks them up for the markup's.

@@ -80,7 +80,7 @@ class FieldGuess:
         )
 
 
-class ShownRow(NamedTuple):
+class DraftRow(NamedTuple):
     """A row as the draft reads it."""
 
     id: str
@@ -179,11 +179,11 @@ class Draft:
         search = search_for(self.profile, table)
         return search.read(search.query, table.answer.response)
 
-    def rows(self, example: int = -1) -> list[ShownRow]:
+    def rows(self, example: int = -1) -> list[DraftRow]:
         table, entries = self.tables[example], self.results(example).entries
         cells = {name: guess.column.cells(table) for name, guess in self.fields.items()}
         return [
-            ShownRow(
+            DraftRow(
                 row.id,
                 row.title,
                 row.link,

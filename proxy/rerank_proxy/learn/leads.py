@@ -12,8 +12,8 @@ from rerank_proxy.learn.answers.columns import Column
 from rerank_proxy.learn.answers.tables import Table
 from rerank_proxy.learn.platforms import Platform, filled, platforms_of
 from rerank_proxy.learn.requests.bands import offered_bands
-from rerank_proxy.learn.requests.offers import Offer
-from rerank_proxy.learn.requests.places import Place, category_places, keyword_addresses
+from rerank_proxy.learn.requests.offers import OfferedChoice
+from rerank_proxy.learn.requests.places import ListAddress, category_places, keyword_addresses
 from rerank_proxy.learn.requests.ranges import Spelling
 from rerank_proxy.learn.requests.structure import last_name, template, terms_of
 from rerank_proxy.sites.answers.parsing.elements import text_of
@@ -40,14 +40,18 @@ class Leads:
     zero_is_no_price: bool = False
     price_highs: tuple[str, ...] = ()
     paths: tuple[str, ...] = ()
-    categories: tuple[Place, ...] = ()
+    categories: tuple[ListAddress, ...] = ()
     keywords: tuple[str, ...] = ()
     page_synonyms: tuple[str, ...] = ()
     """The platform takes each of these for the page's number."""
 
 
 def find_leads(
-    table: Table, spec: SearchSpec, offers: Sequence[Offer], price: Column | None, columns: Sequence[Column]
+    table: Table,
+    spec: SearchSpec,
+    offers: Sequence[OfferedChoice],
+    price: Column | None,
+    columns: Sequence[Column],
 ) -> Leads:
     platforms, terms = list(platforms_of(table.answer)), terms_of(table.answer.request, spec)
     filters: list[Spelling] = []
@@ -102,7 +106,7 @@ def _filters(platform: Platform, table: Table, spec: SearchSpec, price: Column) 
                 yield Spelling(tuple(templates), words=words)
 
 
-def _offered_sizes(offers: Sequence[Offer], rows: int) -> list[tuple[str, int]]:
+def _offered_sizes(offers: Sequence[OfferedChoice], rows: int) -> list[tuple[str, int]]:
     """The largest number on offer for each parameter that may be the page's size, and not a shoe's."""
     sizes: defaultdict[str, list[int]] = defaultdict(list)
     for key, value in (term for offer in offers for term in offer.terms):

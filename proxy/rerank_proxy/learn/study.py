@@ -13,7 +13,7 @@ from rerank_proxy.learn.answers.columns import Column, is_named
 from rerank_proxy.learn.answers.signs import find_end
 from rerank_proxy.learn.answers.tables import Table
 from rerank_proxy.learn.answers.totals import find_total
-from rerank_proxy.learn.choosing import Found, choose
+from rerank_proxy.learn.choosing import SeenList, choose
 from rerank_proxy.learn.draft import Draft, Examples, FieldGuess, search_for
 from rerank_proxy.learn.errors import NotLearnt
 from rerank_proxy.learn.leads import find_leads
@@ -21,7 +21,7 @@ from rerank_proxy.learn.naming import name_fields, with_values_still_read
 from rerank_proxy.learn.platforms.lore import with_admissions
 from rerank_proxy.learn.repair import inherit, profile_for
 from rerank_proxy.learn.requests.analogy import by_analogy
-from rerank_proxy.learn.requests.offers import Offer, boxes_on, linked_paths, offers_on
+from rerank_proxy.learn.requests.offers import OfferedChoice, boxes_on, linked_paths, offers_on
 from rerank_proxy.learn.requests.orders import Orders, find_orders
 from rerank_proxy.learn.requests.paging import find_paging, find_size
 from rerank_proxy.learn.requests.ranges import RangeGuess, offered_ranges, start_of
@@ -139,7 +139,7 @@ def _reach(request: Request, former: Site | None) -> tuple[tuple[str, ...], Limi
     return (host_of(request),), former.limits if former else limits_for(request.url)
 
 
-def _for_other_categories(spec: SearchSpec, found: Found) -> SearchSpec:
+def _for_other_categories(spec: SearchSpec, found: SeenList) -> SearchSpec:
     table = found.tables[0]
     rows = table.listing.rows if table.is_html else found.markup and found.markup.rows
     tree = table.answer.tree
@@ -148,20 +148,20 @@ def _for_other_categories(spec: SearchSpec, found: Found) -> SearchSpec:
     return with_siblings(spec, linked_paths(table, tree.css("body")), linked_paths(table, tree.css(rows)))
 
 
-def _results(found: Found) -> ResultsSpec:
+def _results(found: SeenList) -> ResultsSpec:
     adverts = find_adverts(found.tables, [_strays(table, found) for table in found.tables])
     end = find_end(found.tables)
     return replace(found.results, promoted=adverts.promoted, unclear=adverts.unclear, end=end)
 
 
-def _strays(table: Table, found: Found) -> list[bool]:
+def _strays(table: Table, found: SeenList) -> list[bool]:
     own = set(terms_of(table.answer.request, found.spec))
     asked = [(guess.column, guess.shown) for guess in found.ranges if guess.shown]
     spans = {column: Span(shown.low, shown.high) for column, shown in asked if own >= set(shown.terms)}
     return strays_on(table, spans)
 
 
-def _all_ranges(found: Found, offers: Sequence[Offer]) -> list[RangeGuess]:
+def _all_ranges(found: SeenList, offers: Sequence[OfferedChoice]) -> list[RangeGuess]:
     """Those that the examples show, then those that the page offers, then those that analogy suggests."""
     boxes = boxes_on(found.tables[0], found.spec)
     ranges = list(found.ranges)

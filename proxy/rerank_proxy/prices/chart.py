@@ -17,7 +17,7 @@ _ROWS = 8
 _CIRCLE = "a2.5,2.5 0 1 0 5,0a2.5,2.5 0 1 0 -5,0"
 
 
-class Shape(NamedTuple):
+class Stroke(NamedTuple):
     tag: str
     look: str
     attributes: dict[str, str | float]
@@ -26,7 +26,7 @@ class Shape(NamedTuple):
 
 class Chart(msgspec.Struct):
     box: str
-    shapes: list[Shape]
+    shapes: list[Stroke]
     summary: str
 
 
@@ -52,11 +52,11 @@ def chart_of(teller: Teller) -> Chart:
 
     shapes = []
     for y, money in levels.items():
-        shapes.append(Shape("path", "level", {"d": f"M{left},{down(y)}H{across(1)}"}))
-        shapes.append(Shape("text", "end", {"x": left - _MARGIN, "y": down(y) + 4}, money))
+        shapes.append(Stroke("path", "level", {"d": f"M{left},{down(y)}H{across(1)}"}))
+        shapes.append(Stroke("text", "end", {"x": left - _MARGIN, "y": down(y) + 4}, money))
     for x, look, day in ((0, "start", dots[0].day), (1, "end", dots[-1].day)):
         if x or day != dots[-1].day:
-            shapes.append(Shape("text", look, {"x": across(x), "y": _HEIGHT - 2}, teller.date(day)))
+            shapes.append(Stroke("text", look, {"x": across(x), "y": _HEIGHT - 2}, teller.date(day)))
     lines = {"gap": "", "seen": ""}
     for old, new in pairwise(dots):
         look = "gap" if new.day - old.day > _LONG_GAP_DAYS else "seen"
@@ -64,7 +64,7 @@ def chart_of(teller: Teller) -> Chart:
     marks = {"dots": "", "sold-out": ""}
     for dot in dots:
         marks["sold-out" if dot.sold_out else "dots"] += f"M{across(dot.x) - 2.5:.1f},{down(dot.y)}{_CIRCLE}"
-    shapes += [Shape("path", look, {"d": path}) for look, path in (lines | marks).items() if path]
+    shapes += [Stroke("path", look, {"d": path}) for look, path in (lines | marks).items() if path]
     return Chart(f"0 0 {_WIDTH} {_HEIGHT}", shapes, teller.summary)
 
 

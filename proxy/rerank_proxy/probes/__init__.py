@@ -9,11 +9,11 @@ from collections.abc import Collection, Iterable
 from rerank_core.claims import Claim
 from rerank_core.query import Page, Query
 from rerank_proxy.messages import Request, Response
-from rerank_proxy.probes.asker import Asker, GiveUp, Send
+from rerank_proxy.probes.asker import CountedAsker, GiveUp, Send
 from rerank_proxy.probes.prober import Prober
 from rerank_proxy.sites.search import SearchRequest
 
-__all__ = ["Asker", "GiveUp", "Prober", "Send", "claims_of", "key_of", "probe"]
+__all__ = ["CountedAsker", "GiveUp", "Prober", "Send", "claims_of", "key_of", "probe"]
 
 _KEYS = {
     "paging": "search.page",
@@ -73,5 +73,5 @@ async def probe(
     def count_rows(_: Request, response: Response) -> int:
         return len(search.read(search.query, response).page.rows)
 
-    asker = Asker(search.request, count_rows, send, budget)
+    asker = CountedAsker(search.request, count_rows, send, budget)
     return await Prober(search, asker, claims_of(search, claims)).run(known)

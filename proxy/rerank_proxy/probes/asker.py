@@ -17,7 +17,7 @@ class GiveUp(Exception):
     """No more requests are to be sent."""
 
 
-class Asker:
+class CountedAsker:
     """Since an answer is remembered, claims can be tried again for nothing once more is known."""
 
     patience = 2

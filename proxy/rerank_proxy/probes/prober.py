@@ -15,7 +15,7 @@ from rerank_core.proof.trials.wording import breach
 from rerank_core.proof.trust import Trust
 from rerank_core.query import Page, Query
 from rerank_proxy.errors import SiteError
-from rerank_proxy.probes.asker import Asker, GiveUp
+from rerank_proxy.probes.asker import CountedAsker, GiveUp
 from rerank_proxy.sites.search import SearchRequest
 
 _MOST_HEARINGS = 6
@@ -24,7 +24,7 @@ _MOST_HEARINGS = 6
 class Prober:
     """One brief test of some claims around one search. Once it has run, it is the report."""
 
-    def __init__(self, search: SearchRequest, asker: Asker, claims: Collection[Claim]) -> None:
+    def __init__(self, search: SearchRequest, asker: CountedAsker, claims: Collection[Claim]) -> None:
         self.search, self._asker, self._claims = search, asker, claims
         self.plain = replace(search.query, page=1, cursor=None)
         self.trust = Trust(History(), search.catalog, search.query.box, 0, inf)

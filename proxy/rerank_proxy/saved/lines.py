@@ -9,7 +9,7 @@ import unicodedata
 from math import prod
 from typing import NamedTuple
 
-from rerank_proxy.saved.quantities import PACKS, PIECES, UNITS, Quantity, number_in
+from rerank_proxy.saved.quantities import PACKS, PIECES, UNITS, WantedAmount, number_in
 from rerank_proxy.saved.searches import SavedSearch
 
 _LONGEST_LINE = 200
@@ -43,12 +43,12 @@ _CONTAINER = re.compile(rf"^\s*(?:{_UNIT})\s+(?:of|de|di)\b", re.I)
 _RANGE = re.compile(r"^\d+ ?(?:-|–|to|or) ?\d+(?![\w%]*-)")
 
 
-class Unclear(NamedTuple):
+class UnclearLine(NamedTuple):
     line: str
     reason: str
 
 
-def read_lines(text: str) -> tuple[list[SavedSearch], list[Unclear]]:
+def read_lines(text: str) -> tuple[list[SavedSearch], list[UnclearLine]]:
     """The things on the clear lines, and the other lines. Blank lines and rules are neither."""
     things: dict[str, SavedSearch] = {}
     unclear = []
@@ -58,7 +58,7 @@ def read_lines(text: str) -> tuple[list[SavedSearch], list[Unclear]]:
             if things.setdefault(thing.topic.key, thing) != thing:
                 raise ValueError("it is on an earlier line too, so give one amount for both")
         except ValueError as error:
-            unclear.append(Unclear(line.strip(), f"{str(error)[0].upper()}{str(error)[1:]}."))
+            unclear.append(UnclearLine(line.strip(), f"{str(error)[0].upper()}{str(error)[1:]}."))
     return list(things.values()), unclear
 
 
@@ -103,9 +103,11 @@ def _with_digits(text: str) -> str:
     return _PACK_OF.sub(lambda found: f"{found[1] or found[2]} {PIECES}", text)
 
 
-def _take_quantity(text: str) -> tuple[str, Quantity | None]:
+def _take_quantity(text: str) -> tuple[str, WantedAmount | None]:
     """The text without its amount, and the amount. "2 x 500 g" and "2 bags of rice 500g" are 1000 g."""
-    found = [Quantity(number_in(number), UNITS[unit.lower()]) for number, unit in _WITH_UNIT.findall(text)]
+    found = [
+        WantedAmount(number_in(number), UNITS[unit.lower()]) for number, unit in _WITH_UNIT.findall(text)
+    ]
     text = _WITH_UNIT.sub(" ", text)
     counts = [number_in(before or after) for before, after in _TIMES.findall(text)]
     text = _TIMES.sub(" ", text)
@@ -119,5 +121,5 @@ def _take_quantity(text: str) -> tuple[str, Quantity | None]:
         raise ValueError("it has two amounts, so keep one")
     text = _CONTAINER.sub("", text)
     if sizes:
-        return text, Quantity.of(prod(counts) * sizes[0].number, sizes[0].unit)
-    return text, Quantity.of(counts[0], PACKS if found else "") if counts else None
+        return text, WantedAmount.of(prod(counts) * sizes[0].number, sizes[0].unit)
+    return text, WantedAmount.of(counts[0], PACKS if found else "") if counts else None

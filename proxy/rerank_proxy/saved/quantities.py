@@ -25,7 +25,7 @@ _SPELT = {"pint": "pints", "quart": "quarts", "tb": "TB", "gb": "GB", "mb": "MB"
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
-class Quantity(NamedTuple):
+class WantedAmount(NamedTuple):
     number: float
     unit: str = ""
     """One of `UNITS`. A bare number may count pieces, as with eggs, or packs, as with butter."""
@@ -35,7 +35,7 @@ class Quantity(NamedTuple):
         return f"{self.number:g} {unit.removesuffix('s') if self.number == 1 else unit}".strip()
 
     @classmethod
-    def of(cls, number: float, unit: str = "") -> "Quantity":
+    def of(cls, number: float, unit: str = "") -> "WantedAmount":
         """Raises ValueError for one that nobody could buy."""
         if not 0.001 <= number <= _MOST:
             raise ValueError(f"an amount must be above 0, and {_MOST:,} at most")
@@ -44,7 +44,7 @@ class Quantity(NamedTuple):
         return cls(number, unit)
 
     @classmethod
-    def parse(cls, text: str) -> "Quantity":
+    def parse(cls, text: str) -> "WantedAmount":
         """Read a number and its unit. Raises ValueError."""
         found = re.fullmatch(r"[x×]?\s*(\d+(?:[.,]\d+)?)\s*(.*)", text.strip().lower())
         if not found or (found[2] and found[2] not in UNITS):

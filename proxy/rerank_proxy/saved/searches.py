@@ -10,7 +10,7 @@ import tomlkit
 
 from rerank_proxy.errors import UserError
 from rerank_proxy.home import Home, decode_saved_text, locked, write_private
-from rerank_proxy.saved.quantities import Quantity
+from rerank_proxy.saved.quantities import WantedAmount
 from rerank_proxy.settings import parse_table
 from rerank_proxy.sites import Topic
 
@@ -34,7 +34,7 @@ class SavedSearch(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknow
 
     words: str
     amount: str = ""
-    """A `Quantity`. With none, one pack of the usual size is wanted."""
+    """A `WantedAmount`. With none, one pack of the usual size is wanted."""
     by: Annotated[str, msgspec.Meta(min_length=1)] | None = None
     """A formula or a ranking's name. None is Best buy."""
     sites: tuple[str, ...] = ()
@@ -56,7 +56,7 @@ class SavedSearch(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknow
         if self.below is not None and not (self.watched and math.isfinite(self.below)):
             raise ValueError("`below` is a number, and needs `watched = true`")
         if self.amount:
-            Quantity.parse(self.amount)
+            WantedAmount.parse(self.amount)
 
     def __str__(self) -> str:
         shops = f"at {' or '.join(self.sites)}" if self.sites else ""
@@ -76,8 +76,8 @@ class SavedSearch(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknow
         return Topic.typed(self.words)
 
     @property
-    def quantity(self) -> Quantity | None:
-        return Quantity.parse(self.amount) if self.amount else None
+    def quantity(self) -> WantedAmount | None:
+        return WantedAmount.parse(self.amount) if self.amount else None
 
 
 class ListFile:

@@ -16,7 +16,7 @@ And whatever removes a row removes every box that held it and every answer that 
 from rerank_core.index.store.check import Findings, check_store
 from rerank_core.index.store.disk.file import FORMAT
 from rerank_core.index.store.errors import DamagedStoreError, NewerFormatError, StoreError
-from rerank_core.index.store.eviction import Limits
+from rerank_core.index.store.eviction import StoreLimits
 from rerank_core.index.store.notes import Notes, PastSearch, SentRequest
 from rerank_core.index.store.store import Snapshot, Store
 from rerank_core.index.store.summary import ScopeSummary
@@ -25,7 +25,6 @@ __all__ = [
     "FORMAT",
     "DamagedStoreError",
     "Findings",
-    "Limits",
     "NewerFormatError",
     "Notes",
     "PastSearch",
@@ -34,5 +33,6 @@ __all__ = [
     "Snapshot",
     "Store",
     "StoreError",
+    "StoreLimits",
     "check_store",
 ]

@@ -10,7 +10,7 @@ from rerank_core.index.store import codec, histories, notes, prices
 from rerank_core.index.store.disk.file import StoreFile
 from rerank_core.index.store.disk.tables import Tables
 from rerank_core.index.store.errors import DamagedStoreError
-from rerank_core.index.store.markup import Markup
+from rerank_core.index.store.markup import StoredMarkup
 from rerank_core.index.store.summary import ScopeSummary, age_key, all_summaries, get_summary, use_key
 
 
@@ -72,7 +72,7 @@ def _scope_faults(tables: Tables, summary: ScopeSummary) -> Iterator[str]:
         yield "a complete range is not as it was written"
     if any(tables.answers.get(key + codec.answer_key(query)) is None for query in history.answers):
         yield "an answer is filed under another's key"
-    if Markup(tables.markup, key).has_others_than(history.rows):
+    if StoredMarkup(tables.markup, key).has_others_than(history.rows):
         yield "there is markup without a row"
     if (history.rows.times < summary.oldest).any():
         yield "a row is older than the search's summary allows, and would outlive the retention period"

@@ -11,7 +11,7 @@ from rerank_core.index.rows import Rows
 from rerank_core.index.store import codec, histories, notes, price_eviction, prices
 from rerank_core.index.store.codec import pack, unpack
 from rerank_core.index.store.disk.tables import Tables
-from rerank_core.index.store.markup import Markup
+from rerank_core.index.store.markup import StoredMarkup
 from rerank_core.index.store.summary import (
     ScopeSummary,
     all_summaries,
@@ -35,7 +35,7 @@ _UNDER_WAY_SECONDS = 15 * 60
 
 
 @dataclass(frozen=True)
-class Limits:
+class StoreLimits:
     bytes: int = 512 * 2**20
     seconds: float = 30 * 24 * 3600
     scope_rows: int = 25_000
@@ -45,11 +45,11 @@ class Limits:
     """Without it, trails of prices are neither added to nor used. Those that there are age as usual."""
 
 
-def is_full(tables: Tables, limits: Limits) -> bool:
+def is_full(tables: Tables, limits: StoreLimits) -> bool:
     return tables.bytes_used > _FULL * limits.bytes
 
 
-def sweep(tables: Tables, limits: Limits, now: float) -> Iterator[None]:
+def sweep(tables: Tables, limits: StoreLimits, now: float) -> Iterator[None]:
     """Bring the store within its age and size, a step at a time. It is sound to commit after any step."""
     for _ in _remove_older(tables, now - limits.seconds):
         _note_remnants(tables, now)
@@ -81,7 +81,7 @@ def forget_remnants(tables: Tables) -> None:
     tables.meta.delete(_REMNANTS)
 
 
-def prune(tables: Tables, summary: ScopeSummary, limits: Limits, now: float) -> None:
+def prune(tables: Tables, summary: ScopeSummary, limits: StoreLimits, now: float) -> None:
     """Bring one scope within its own limits."""
     too_much = summary.rows > limits.scope_rows or max(summary.answers, summary.boxes) > limits.scope_answers
     if too_much and summary.oldest < now - 2 * _UNDER_WAY_SECONDS:  # twice, so that it is not done every time
@@ -144,7 +144,7 @@ def _remove_verdicts(tables: Tables, cut: float, site: str | None) -> None:
             tables.doubts.delete(key)
 
 
-def _cut_that_fits(history: History, limits: Limits) -> float:
+def _cut_that_fits(history: History, limits: StoreLimits) -> float:
     """A time that leaves room to grow, so that the next page does not start another trim."""
     cut = -inf
     for times, most in (
@@ -182,7 +182,7 @@ def _trim(tables: Tables, summary: ScopeSummary, history: History, cut: float) -
     if histories.has_unsaved(history, summary):
         summary = histories.save(tables, summary, history)
     put_summary(tables, replace(summary, oldest=min(times, default=summary.newest)))
-    markup = Markup(tables.markup, summary.key)
+    markup = StoredMarkup(tables.markup, summary.key)
     if not all(row_id in history.rows for row_id in markup.sampled_ids):
         markup.resample(sorted(history.rows, key=lambda row_id: -history.rows[row_id].at))
 

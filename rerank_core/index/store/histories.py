@@ -13,7 +13,7 @@ from rerank_core.index.store import codec
 from rerank_core.index.store.codec import digest, pack, unpack
 from rerank_core.index.store.disk.tables import Tables
 from rerank_core.index.store.errors import DamagedStoreError
-from rerank_core.index.store.markup import Markup
+from rerank_core.index.store.markup import StoredMarkup
 from rerank_core.index.store.summary import ScopeSummary, put_summary
 from rerank_core.query import Scope
 
@@ -85,7 +85,7 @@ def save_verdicts(tables: Tables, scope: Scope, verdicts: Mapping[Verdict, float
 
 
 def _save_rows(tables: Tables, key: bytes, history: History) -> list[float]:
-    markup, kept = Markup(tables.markup, key), []
+    markup, kept = StoredMarkup(tables.markup, key), []
     for row_id in sorted(history.changes.rows):
         if seen := history.rows.get(row_id):
             tables.rows.put(key + digest(row_id), pack(codec.plain_seen(seen)))

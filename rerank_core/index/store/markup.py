@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from itertools import islice
 
 from rerank_core.index.store.codec import digest, pack, read_bytes, unpack
-from rerank_core.index.store.disk.tables import Table
+from rerank_core.index.store.disk.tables import DiskTable
 from rerank_core.index.store.errors import DamagedStoreError
 from rerank_core.system import zstd
 
@@ -18,10 +18,10 @@ _OPTIONS: Mapping[int, int] = {
 }
 
 
-class Markup:
+class StoredMarkup:
     """One scope's markup. The sample is filed under the scope's own key, and each row under a longer one."""
 
-    def __init__(self, table: Table, scope_key: bytes) -> None:
+    def __init__(self, table: DiskTable, scope_key: bytes) -> None:
         self._table, self._key = table, scope_key
 
     def get(self, ids: Iterable[str]) -> dict[str, bytes]:

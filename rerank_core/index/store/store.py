@@ -27,8 +27,8 @@ from rerank_core.index.store.disk.file import PATIENCE_SECONDS, StoreFile
 from rerank_core.index.store.disk.recovery import Recovery
 from rerank_core.index.store.disk.tables import Tables
 from rerank_core.index.store.errors import NewerFormatError
-from rerank_core.index.store.eviction import Limits
-from rerank_core.index.store.markup import Markup
+from rerank_core.index.store.eviction import StoreLimits
+from rerank_core.index.store.markup import StoredMarkup
 from rerank_core.index.store.memory import Memory
 from rerank_core.index.store.notes import Notes, PastSearch, SentRequest
 from rerank_core.index.store.summary import ScopeSummary, get_summary, latest_summaries
@@ -68,7 +68,7 @@ class Store:
         self,
         path: str | os.PathLike[str] | StoreFile,
         *,
-        limits: Callable[[], Limits] | None = None,
+        limits: Callable[[], StoreLimits] | None = None,
         warn: Callable[[str], None] = log.warning,
         clock: Callable[[], float] = time.time,
         patience: float = PATIENCE_SECONDS,
@@ -147,7 +147,7 @@ class Store:
         with self._threads:
             with self._disk.tolerating():
                 found = self._disk.read(
-                    lambda tables: Markup(tables.markup, codec.scope_key(scope)).get(wanted)
+                    lambda tables: StoredMarkup(tables.markup, codec.scope_key(scope)).get(wanted)
                 )
             if history := self._memory.find(scope):
                 unsaved = (history.rows[row_id].row for row_id in wanted if row_id in history.rows)
@@ -211,13 +211,13 @@ class Store:
             self._go_on_rewriting(deadline)
         return not self._file.is_rewriting
 
-    def _sweep_after_write(self, limits: Limits) -> None:
+    def _sweep_after_write(self, limits: StoreLimits) -> None:
         may_rewrite = not self._is_swept_by_caller or self.size < _ERASED_AT_ONCE_BYTES
         is_evicted = self._evict(limits, time.monotonic() + _SWEEP_SECONDS)
         if is_evicted and may_rewrite and self._needs_rewrite(limits):
             self._rewrite()
 
-    def _evict(self, limits: Limits, deadline: float) -> bool:
+    def _evict(self, limits: StoreLimits, deadline: float) -> bool:
         def evict(tables: Tables) -> bool:
             # The clock is read under the lock, or what another process has just written would lie ahead.
             return all(time.monotonic() < deadline for _ in eviction.sweep(tables, limits, self._clock()))
@@ -226,7 +226,7 @@ class Store:
         self._next_sweep = self._clock() + _SWEEP_EVERY_SECONDS if is_done else -inf
         return is_done
 
-    def _needs_rewrite(self, limits: Limits) -> bool:
+    def _needs_rewrite(self, limits: StoreLimits) -> bool:
         """Whether the file is over its cap, or holds what is past the retention period in its free pages.
 
         A rewrite takes time and room. So for the second reason a large file has one a day at most.

@@ -8,7 +8,7 @@ from rerank_core import Catalog, Query, Search
 from rerank_core.claims import Claim
 from rerank_core.index.history import DOUBT_SECONDS
 from rerank_core.index.records import Verdict
-from rerank_core.index.store import Limits, Store, check_store
+from rerank_core.index.store import Store, StoreLimits, check_store
 from tests.support.stored import DAY, SCOPE, Clock
 from tests.support.table_site import TableSite, require_true
 from tests.support.transcripts import PRICE
@@ -25,7 +25,7 @@ class Shopper:
         self.site = TableSite(Catalog((PRICE,), 5, "number"), table)
 
     def open(self):
-        return Store(self.folder, clock=self.clock, limits=Limits, warn=pytest.fail)
+        return Store(self.folder, clock=self.clock, limits=StoreLimits, warn=pytest.fail)
 
     def top(self, scope=SCOPE, *, refresh=False, after_first=lambda: None):
         store, asked, queries = self.open(), len(self.site.asked), [Query()]

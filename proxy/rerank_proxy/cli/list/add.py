@@ -15,7 +15,7 @@ from rerank_proxy.errors import UserError
 from rerank_proxy.home import Home, decode_saved_text
 from rerank_proxy.rankings import ranking_meant
 from rerank_proxy.saved.lines import read_lines
-from rerank_proxy.saved.quantities import Quantity
+from rerank_proxy.saved.quantities import WantedAmount
 from rerank_proxy.saved.searches import ListFile, with_added
 from rerank_proxy.settings import SettingsFile
 from rerank_proxy.sites import load_sites
@@ -51,7 +51,7 @@ def command(
         reasons = "".join(f"\n“{line}”: {reason}" for line, reason in unclear)
         raise UserError(f"Nothing was added.{reasons or ' There are no words to search for.'}")
     try:
-        given = "" if amount is None else str(Quantity.parse(amount))
+        given = "" if amount is None else str(WantedAmount.parse(amount))
     except ValueError as error:
         raise UserError(f"--amount: {error}.") from error
     if given and (twice := next((thing for thing in things if thing.amount), None)):

@@ -11,7 +11,7 @@ from rerank_core.derived import values_of
 from rerank_proxy.control.records import chosen_name, parsed, ranking_records, row_kinds, row_record
 from rerank_proxy.figures import Figures
 from rerank_proxy.learn import Draft
-from rerank_proxy.learn.answers.tables import Answer, Table
+from rerank_proxy.learn.answers.tables import ParsedAnswer, Table
 from rerank_proxy.learn.draft import search_for
 from rerank_proxy.messages import Request, Response
 from rerank_proxy.rankings import Shelf, Tally, Wanted, choice_for, ready_made
@@ -61,7 +61,7 @@ class PageInHand:
 
     def ids_in(self, request: Request, response: Response) -> list[str]:
         """The ids of the rows that an answer has in the same place as this page."""
-        table = Table(self.draft.tables[0].listing, Answer(request, response))
+        table = Table(self.draft.tables[0].listing, ParsedAnswer(request, response))
         return list(self.draft.ids(table)) if response.status == 200 else []
 
     def record(self, wanted: Wanted, hidden: Collection[str]) -> dict[str, Any]:

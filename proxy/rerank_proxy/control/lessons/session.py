@@ -10,7 +10,7 @@ from rerank_proxy.errors import SiteError
 from rerank_proxy.fetch import Missing
 from rerank_proxy.fetch.guests import Guest, Send, bears_token, renews_session, session_cookies
 from rerank_proxy.learn import Draft
-from rerank_proxy.learn.answers.tables import Answer, Table
+from rerank_proxy.learn.answers.tables import ParsedAnswer, Table
 from rerank_proxy.learn.leads import Leads
 from rerank_proxy.messages import Fetched, Request
 
@@ -49,7 +49,7 @@ async def _as_a_guest_sees_it(draft: Draft, send: Send) -> Draft | None:
             response = await send(own.answer.request)
         except Missing as missing:
             response = missing.response
-        table = Table(own.listing, Answer(own.answer.request, response))
+        table = Table(own.listing, ParsedAnswer(own.answer.request, response))
         if not tables and set(draft.ids(table)).isdisjoint(draft.ids(own)):
             return None
         if not tables and _content(draft, table) == _content(draft, own):

@@ -33,7 +33,7 @@ class _Start(_InTab):
     """Others that the page fetches from, and that the user agreed to have watched."""
 
 
-class _Ranking(_Start):
+class _PageToRank(_Start):
     html: str | None = None
     """The page as the tab shows it."""
     formula: Annotated[str, msgspec.Meta(max_length=2000)] | None = None
@@ -74,7 +74,7 @@ async def start(request: web.Request) -> web.Response:
 @routes.post("/api/lesson/rank")
 async def rank(request: web.Request) -> web.Response:
     """With `html`, learning begins afresh. A `formula` alone ranks the same rows in another way."""
-    page = await read_body(request.clone(client_max_size=2 * MAX_BODY_BYTES), _Ranking)
+    page = await read_body(request.clone(client_max_size=2 * MAX_BODY_BYTES), _PageToRank)
     if page.html is None:
         lesson = _required(request, page)
     else:

@@ -27,7 +27,7 @@ class _Draft(AboutPage):
     count: Annotated[int, msgspec.Meta(ge=1, le=100)] = 10
 
 
-class _Named(AboutPage):
+class _ChosenRanking(AboutPage):
     name: str
 
 
@@ -76,7 +76,7 @@ async def set_ranking(request: web.Request) -> web.Response:
 
 @routes.post("/api/choose")
 async def choose_offered(request: web.Request) -> web.Response:
-    engine, choice = request.app[ENGINE], await read_body(request, _Named)
+    engine, choice = request.app[ENGINE], await read_body(request, _ChosenRanking)
     site, view = _site_and_view(engine, choice)
     preview = await preview_of(engine, site, view, choice.url)
     if (text := (await offered_rankings(engine, site, preview)).get(choice.name)) is None:

@@ -11,7 +11,7 @@ from rerank_core import Formula, Ranked
 from rerank_core.derived import values_of
 from rerank_core.kinds import thing_named
 from rerank_proxy.engine.comparing.comparison import Comparison, commonest_currency, why_foreign
-from rerank_proxy.engine.comparing.report import Listing, listing_of
+from rerank_proxy.engine.comparing.report import ShopProduct, listing_of
 from rerank_proxy.engine.comparing.stall import Stall, StallStatus
 from rerank_proxy.engine.comparing.turns import Turns
 from rerank_proxy.engine.services import Services
@@ -19,7 +19,7 @@ from rerank_proxy.errors import UserError
 from rerank_proxy.figures import Figures
 from rerank_proxy.rankings import Shelf, is_best_buy, rows_compared
 from rerank_proxy.rankings.best_buy import BestBuy, best_buy
-from rerank_proxy.saved.quantities import PACKS, PIECES, Quantity
+from rerank_proxy.saved.quantities import PACKS, PIECES, WantedAmount
 from rerank_proxy.saved.searches import SavedSearch
 from rerank_proxy.saved.totals import Trip, best_split, best_trip, trip_to
 from rerank_proxy.settings import Wishes
@@ -38,7 +38,7 @@ class Purchase(msgspec.Struct):
 
     status: StallStatus
     reason: str | None
-    row: Listing | None = None
+    row: ShopProduct | None = None
     packs: int = 0
     cost: float | None = None
     cost_text: str = ""
@@ -110,7 +110,7 @@ class ThingComparison(Comparison):
         )
         if is_lacking:
             thing, measure = shelf.topic.words, ""
-        number, unit = self.search.quantity or Quantity(1, PACKS)
+        number, unit = self.search.quantity or WantedAmount(1, PACKS)
         self._need, self._times = BestBuy(thing, ""), int(number)
         if unit not in ("", PACKS, PIECES):
             return

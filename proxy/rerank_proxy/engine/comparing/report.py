@@ -14,7 +14,7 @@ from rerank_proxy.formatting import age_text
 from rerank_proxy.sites.rewriting.markup import picture_of
 
 
-class Listing(msgspec.Struct):
+class ShopProduct(msgspec.Struct):
     """A product in one shop."""
 
     site: str
@@ -31,7 +31,7 @@ class Listing(msgspec.Struct):
     age: str
 
 
-class Standing(msgspec.Struct):
+class ShopStanding(msgspec.Struct):
     """How one shop has fared."""
 
     title: str
@@ -41,7 +41,7 @@ class Standing(msgspec.Struct):
 
 
 class ComparisonReport(msgspec.Struct):
-    rows: list[Listing]
+    rows: list[ShopProduct]
     proven: int
     status: str
     reason: str | None
@@ -49,19 +49,21 @@ class ComparisonReport(msgspec.Struct):
     looked_at: int
     formula: str | None
     currency: str
-    sites: dict[str, Standing]
+    sites: dict[str, ShopStanding]
 
 
 class ProductCard(msgspec.Struct):
     picture: str
     is_proven: bool
-    listings: list[Listing]
+    listings: list[ShopProduct]
     """The same product in each shop where it was seen, the best first."""
 
 
 def report_of(comparison: Comparison) -> ComparisonReport:
     merged, stalls = comparison.merged, {stall.name: stall for stall in comparison.stalls}
-    sites = {name: Standing(stall.title, *stall.standing, stall.requests) for name, stall in stalls.items()}
+    sites = {
+        name: ShopStanding(stall.title, *stall.standing, stall.requests) for name, stall in stalls.items()
+    }
     open_ = (each for each in sites.values() if each.reason and each.status != "left-out")
     reason = "; ".join(f"{each.title}: {each.reason}" for each in open_)
     formulas = (stall.run.formula.text for stall in comparison.compared if stall.run)
@@ -78,12 +80,12 @@ def report_of(comparison: Comparison) -> ComparisonReport:
     )
 
 
-def listing_of(stall: Stall, ranked: Ranked | Placed, formula: Formula | None = None) -> Listing:
+def listing_of(stall: Stall, ranked: Ranked | Placed, formula: Formula | None = None) -> ShopProduct:
     """Its figure is by that formula, or else by the one that ranked it."""
     assert stall.run, "a row comes from a run"
     row, score, seen = ranked.row, ranked.score, ranked.seen_at
     figures = Figures(stall.catalog, formula or stall.run.formula)
-    return Listing(
+    return ShopProduct(
         stall.name,
         stall.title,
         row.id,

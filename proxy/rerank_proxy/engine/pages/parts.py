@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import msgspec
 
 from rerank_proxy.engine.pages.budgets import BackgroundRun
-from rerank_proxy.engine.pages.order.pinning import PinnedPage, Pins, Placed, Standing
+from rerank_proxy.engine.pages.order.pinning import PinnedPage, PinnedRow, Pins, Standing
 from rerank_proxy.engine.pages.order.room import Room
 from rerank_proxy.engine.pages.shown import Shown
 from rerank_proxy.engine.pages.status import State, ViewStatus
@@ -38,7 +38,7 @@ class Part:
     """False once accepting better rows has failed to bring them."""
 
     @property
-    def rows(self) -> list[Placed]:
+    def rows(self) -> list[PinnedRow]:
         return self.pinned.rows if self.pinned else []
 
     def better_rows(self, run: Run) -> set[str]:

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rerank_proxy.engine.pages.order.pinning import Placed
+from rerank_proxy.engine.pages.order.pinning import PinnedRow
 from rerank_proxy.engine.pages.status import ShownRow
 from rerank_proxy.figures import Figures
 from rerank_proxy.sites.rewriting.markup import picture_of
@@ -12,7 +12,7 @@ from rerank_proxy.sites.rewriting.markup import picture_of
 
 @dataclass
 class Shown:
-    placed: Sequence[Placed]
+    placed: Sequence[PinnedRow]
     figures: Figures
     address: str
     """That of the page, where its pictures' addresses start."""

@@ -26,7 +26,7 @@ FIRST_REQUEST_TRIES = 6  # retries and redirects together
 
 
 @dataclass(frozen=True)
-class Found:
+class RankedSearch:
     formula: Formula
     ranking: Ranking
     requests: int
@@ -78,7 +78,7 @@ class StandaloneSearch:
         *,
         refresh: bool,
         on_progress: Callable[[Ranking, int], None],
-    ) -> Found:
+    ) -> RankedSearch:
         """Raises SiteError only if the site fails and history has nothing either."""
         services = self.services
         first = Allowance(FIRST_REQUEST_TRIES, beyond_daily_cap=budget is not None)
@@ -97,7 +97,7 @@ class StandaloneSearch:
         left = services.limits(request.profile).budget if budget is None else budget
         allowance = Allowance(left, beyond_daily_cap=budget is not None)
 
-        async def search(choice: Choice, page: Page | None) -> Found:
+        async def search(choice: Choice, page: Page | None) -> RankedSearch:
             run = self._run(request, choice, asker, algorithm(choice.formula) if algorithm else None)
             run.allowance = allowance
             try:
@@ -114,11 +114,11 @@ class StandaloneSearch:
         wiser = await self._choice(request)
         return found if wiser.best_buy == choice.best_buy else await search(wiser, None)
 
-    async def offline(self, scope_id: str | None = None, *, prefer_own: bool = False) -> Found:
+    async def offline(self, scope_id: str | None = None, *, prefer_own: bool = False) -> RankedSearch:
         stored = await self.services.work(self._stored_scope, scope_id, prefer_own)
         if stored is None:
             formula, nothing = (await self._choice(self.request)).formula, Ranking([], proven=0, exact=False)
-            return Found(formula, nothing, 0, "nothing is stored for this search", [])
+            return RankedSearch(formula, nothing, 0, "nothing is stored for this search", [])
         is_borrowed = scope_id is None and stored.scope.visitor.who != self.request.scope.visitor.who
         self.request.scope = stored.scope
         choice = await self._choice(self.request)
@@ -160,7 +160,7 @@ class StandaloneSearch:
         run.wanted = self.wanted
         return run
 
-    async def _found_by(self, run: Run, choice: Choice, requests: int, first: Page) -> Found:
+    async def _found_by(self, run: Run, choice: Choice, requests: int, first: Page) -> RankedSearch:
         progress, request = run.progress, run.request
 
         def tally() -> Tally:
@@ -168,7 +168,7 @@ class StandaloneSearch:
             search = Search(request.catalog, run.formula, request.query.box, history=history)
             return Tally(choice, request.topic, request.catalog, search.knowledge)
 
-        return Found(
+        return RankedSearch(
             run.formula,
             progress.ranking,
             requests,

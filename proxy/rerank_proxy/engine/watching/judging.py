@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from rerank_core.index.prices import ENOUGH_VISITS, day_of
-from rerank_proxy.engine.comparing.report import Listing
+from rerank_proxy.engine.comparing.report import ShopProduct
 from rerank_proxy.engine.watching.ledger import Alert, AlertKind, Watch
 from rerank_proxy.saved.searches import SavedSearch
 
@@ -19,7 +19,7 @@ class Finding:
 
     trouble: str | None
     """Why a shop gave no answer, or only a part of one."""
-    rows: list[Listing] = field(default_factory=list)
+    rows: list[ShopProduct] = field(default_factory=list)
     """The best few."""
     basis: tuple[str, ...] = ()
     is_exact: bool = False
@@ -42,7 +42,7 @@ def judge(thing: SavedSearch, watch: Watch, found: Finding) -> list[Alert]:
         watch.rereadings, watch.lowest, watch.days = watch.rereadings + 1, None, []
     watch.readings = watch.readings | found.readings
 
-    def alert(kind: AlertKind, row: Listing, heading: str) -> Alert:
+    def alert(kind: AlertKind, row: ShopProduct, heading: str) -> Alert:
         price = "" if row.figure == row.price else f" ({row.price})"
         text = f"{row.title}: {row.figure}{price} at {row.shop}."
         return Alert(kind, thing.words, row, f"{thing.words}: {heading}", text, now)

@@ -10,7 +10,7 @@ from typing import Literal
 import msgspec
 
 from rerank_core.index.store import Store
-from rerank_proxy.engine.comparing.report import Listing
+from rerank_proxy.engine.comparing.report import ShopProduct
 from rerank_proxy.formatting import age_text
 from rerank_proxy.home import Home, locked, write_private
 from rerank_proxy.saved.searches import SavedSearch
@@ -24,7 +24,7 @@ _ALERT_SECONDS = 30 * 24 * 3600
 class Alert(msgspec.Struct):
     kind: AlertKind
     words: str
-    row: Listing
+    row: ShopProduct
     heading: str
     text: str
     time: float
@@ -40,7 +40,7 @@ class Watch(msgspec.Struct):
     """Why the latest check is not the whole truth."""
     failures: int = 0
     """In a row."""
-    best: Listing | None = None
+    best: ShopProduct | None = None
     basis: tuple[str, ...] = ()
     """The currency and the formula. Scores on another basis do not compare."""
     told: Alert | None = None
@@ -115,7 +115,7 @@ def editing_ledger(home: Home) -> Iterator[Ledger]:
 def clear_history(home: Home, store: Store, site: str | None, before: float = inf) -> None:
     """Clear the store, and with it what the checks saw: at one site or at all, before a time."""
 
-    def goes(row: Listing | None) -> bool:
+    def goes(row: ShopProduct | None) -> bool:
         return row is not None and site in (None, row.site) and row.seen < before
 
     store.clear(site, before)

@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from rerank_proxy.learn import vocabulary
-from rerank_proxy.learn.answers.tables import SAMPLE, SHORTLIST, Answer, Listing
+from rerank_proxy.learn.answers.tables import SAMPLE, SHORTLIST, Listing, ParsedAnswer
 from rerank_proxy.sites.answers.parsing.json_leaves import json_step
 from rerank_proxy.sites.values.names import name_parts
 
@@ -16,7 +16,7 @@ _TRACKING = re.compile(r"(?i)gtag|gtm|analytics|data_?layer|tracking")  # its pr
 _NOT_RESULTS = re.compile(r"(?i)filter|option|categor|variant|variation|image|swatch")
 
 
-def json_lists(answer: Answer) -> list[tuple[Listing, float]]:
+def json_lists(answer: ParsedAnswer) -> list[tuple[Listing, float]]:
     found = [
         (Listing(path or "@", "json", *script), _score(path, rows))
         for script, root in answer.roots.items()

@@ -44,7 +44,7 @@ _TRACKING = re.compile(
 )
 
 
-class Answer:
+class ParsedAnswer:
     """A request and its response, parsed once."""
 
     def __init__(self, request: Request, response: Response, drawn: str = "") -> None:
@@ -115,7 +115,7 @@ class _Page(HtmlDocument):
 
 
 class Table:
-    def __init__(self, listing: Listing, answer: Answer) -> None:
+    def __init__(self, listing: Listing, answer: ParsedAnswer) -> None:
         self.listing, self.answer = listing, answer
         self.is_html = listing.format == "html"
         self.root = None if self.is_html else answer.roots.get((listing.script, listing.script_after))

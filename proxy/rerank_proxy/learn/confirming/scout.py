@@ -8,14 +8,14 @@ from urllib.parse import urljoin
 from rerank_core import Page, Query
 from rerank_proxy.errors import SiteError
 from rerank_proxy.fetch import refusal
-from rerank_proxy.learn.answers.tables import Answer, Table
+from rerank_proxy.learn.answers.tables import ParsedAnswer, Table
 from rerank_proxy.learn.requests.structure import host_of, terms_of
 from rerank_proxy.messages import Request, Response, header
-from rerank_proxy.probes.asker import Asker, GiveUp, Send, key_for
+from rerank_proxy.probes.asker import CountedAsker, GiveUp, Send, key_for
 from rerank_proxy.sites import Profile, Site, Unrecognised
 
 
-class Scout(Asker):
+class Scout(CountedAsker):
     patience = 4  # many guesses are wrong
 
     def __init__(self, examples: Sequence[Table], send: Send, budget: int) -> None:
@@ -82,7 +82,7 @@ class Scout(Asker):
         return len(table)
 
     def _as_table(self, request: Request, response: Response) -> Table:
-        table = Table(self.plain.listing, Answer(request, response))
+        table = Table(self.plain.listing, ParsedAnswer(request, response))
         # Some sites send "no matches" as a 404.
         if response.status != 200 and (response.status != 404 or len(table)):
             raise Unrecognised(f"the site answered with status {response.status}")

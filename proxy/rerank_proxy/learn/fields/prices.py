@@ -72,7 +72,7 @@ def find_prices(tables: Sequence[Table], others: Sequence[Column], locale: str) 
     candidates = [*columns(prices), *(column for column in others if tables[0].is_html)]
     price = agreeing_with(wanted, candidates, tables)
     # The ways to a few rows of another layout are not among the commonest.
-    read = _Reading.of(price, tables).values if price else wanted
+    read = _PriceReading.of(price, tables).values if price else wanted
     if any(missed := [None if value is not None else each for each, value in zip(prices, read, strict=True)]):
         price = agreeing_with(wanted, [*candidates, *columns(missed)], tables) or price
     spans_variants = any(each.has("spans_variants") for each in prices if each)
@@ -105,10 +105,12 @@ def agreeing_with(
 
     Rows on sale often hold their price in another element than the rest do, so it may take several selectors.
     """
-    readings = [_Reading.of(column, tables) for column in candidates]
+    readings = [_PriceReading.of(column, tables) for column in candidates]
     judged = set(range(len(wanted)) if rows is None else rows)
     while chain := _chain(wanted, readings, judged):
-        whole = _Reading.of(_joined(chain), tables)  # selectors together may read otherwise than each alone
+        whole = _PriceReading.of(
+            _joined(chain), tables
+        )  # selectors together may read otherwise than each alone
         if whole.differs(wanted, judged) <= len(chain) * (len(judged) // _ROWS_PER_SLIP):
             whole = _with_exceptions(whole, wanted, readings, judged, tables)
             is_enough = whole.agrees(wanted, judged) >= _LEAST_SHARE * (len(wanted) - wanted.count(None))
@@ -138,17 +140,23 @@ def _joined(chain: Sequence[Column]) -> Column:
 
 
 def _with_exceptions(
-    usual: "_Reading", wanted: Values, readings: Sequence["_Reading"], rows: set[int], tables: Sequence[Table]
-) -> "_Reading":
+    usual: "_PriceReading",
+    wanted: Values,
+    readings: Sequence["_PriceReading"],
+    rows: set[int],
+    tables: Sequence[Table],
+) -> "_PriceReading":
     """A box may hold two bare amounts in reduced rows. A selector for those rows must then come before it."""
     missed = {row for row in rows if wanted[row] and usual.values[row] is None}
     helpers = [each for each in readings if each.agrees(wanted, missed) and not each.differs(wanted, rows)]
     helpers.sort(key=lambda each: (each.agrees(wanted, missed), each.merit), reverse=True)
-    tried = (_Reading.of(_joined([each.column, usual.column]), tables) for each in helpers[:_MOST_SELECTORS])
+    tried = (
+        _PriceReading.of(_joined([each.column, usual.column]), tables) for each in helpers[:_MOST_SELECTORS]
+    )
     return max([usual, *tried], key=lambda each: each.worth(wanted, rows))
 
 
-def _chain(wanted: Values, readings: Sequence["_Reading"], rows: set[int]) -> list[Column]:
+def _chain(wanted: Values, readings: Sequence["_PriceReading"], rows: set[int]) -> list[Column]:
     """The column that reads the most rows, then the one that reads the most of the rest, and so on."""
     unread, chain = set(rows), list[Column]()
     while len(chain) < _MOST_SELECTORS:
@@ -161,7 +169,7 @@ def _chain(wanted: Values, readings: Sequence["_Reading"], rows: set[int]) -> li
     return chain
 
 
-class _Reading(NamedTuple):
+class _PriceReading(NamedTuple):
     column: Column
     values: Values
     found: set[int]
@@ -171,7 +179,7 @@ class _Reading(NamedTuple):
     """Goods that bear no tax show the same amount twice, and the others would not."""
 
     @classmethod
-    def of(cls, column: Column, tables: Sequence[Table]) -> "_Reading":
+    def of(cls, column: Column, tables: Sequence[Table]) -> "_PriceReading":
         amounts = [amount for table in tables for amount in column.amounts(table)]
         cells = [found for table in tables for found in column.cells(table)]
         found = {row for row, texts in enumerate(cells) if any(str(text).strip() for text in texts)}

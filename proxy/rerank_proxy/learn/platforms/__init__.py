@@ -12,8 +12,8 @@ from importlib.resources import files
 
 import msgspec
 
-from rerank_proxy.learn.answers.tables import Answer
-from rerank_proxy.sites.format.schema import Table as TomlTable
+from rerank_proxy.learn.answers.tables import ParsedAnswer
+from rerank_proxy.sites.format.schema import TomlTable
 from rerank_proxy.sites.requests.form import PATH_KEYS, Term
 
 _BLANK = re.compile(r"<(\w+)>")
@@ -72,7 +72,7 @@ def every_platform() -> tuple[Platform, ...]:
     return tuple(msgspec.convert(tomllib.loads(file.read_text("utf-8")), Platform) for file in sources)
 
 
-def platforms_of(answer: Answer) -> Iterator[Platform]:
+def platforms_of(answer: ParsedAnswer) -> Iterator[Platform]:
     for platform in every_platform():
         if any(sign in answer.request.url or sign in answer.text for sign in platform.signs):
             yield platform

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 from rerank_proxy.learn import vocabulary
 from rerank_proxy.learn.answers.columns import Column
-from rerank_proxy.learn.requests.offers import Offer
+from rerank_proxy.learn.requests.offers import OfferedChoice
 from rerank_proxy.learn.requests.ranges import Bounds, Spelling, bounds_among, is_explained, scaled
 from rerank_proxy.learn.requests.structure import template
 from rerank_proxy.sites.requests.form import Term
@@ -22,7 +22,7 @@ _COUNT = re.compile(r"\(\s*[\d.,]+[^()]{0,15}\)|\b\d+ items?\b")
 _NOT_AS_WE_WRITE = re.compile(r"\.\d*0(?!\d)")
 
 
-def offered_bands(offers: Iterable[Offer], price: Column, locale: str) -> list[Spelling]:
+def offered_bands(offers: Iterable[OfferedChoice], price: Column, locale: str) -> list[Spelling]:
     """The same filter as a free range, if its links show how one would be spelt, and then as bands."""
     groups: defaultdict[tuple[str, ...], dict[tuple[Term, ...], str]] = defaultdict(dict)
     for offer in offers:

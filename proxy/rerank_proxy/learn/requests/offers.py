@@ -21,7 +21,7 @@ _SCRIPTED = '[data-url], [data-href], input[value*="?"]'
 """Controls that a script follows as if they were links."""
 
 
-class Offer(NamedTuple):
+class OfferedChoice(NamedTuple):
     terms: tuple[Term, ...]
     """Those that the present request lacks."""
     label: str
@@ -29,7 +29,7 @@ class Offer(NamedTuple):
     is_chosen: bool = False
 
 
-class Box(NamedTuple):
+class InputBox(NamedTuple):
     """Somewhere to type or pick a value."""
 
     key: str
@@ -52,24 +52,24 @@ def added_terms(request: Request, address: str, spec: SearchSpec) -> tuple[Term,
     return added if sum(term.key == "/" for term in added) <= 1 else ()
 
 
-def offers_on(table: Table, spec: SearchSpec) -> list[Offer]:
+def offers_on(table: Table, spec: SearchSpec) -> list[OfferedChoice]:
     tree, request = table.answer.tree, table.answer.request
     if tree is None:
         return []
     offers = []
     for node in tree.css("a[href], link[rel=next][href]")[:_MOST_LINKS]:
         if terms := added_terms(request, node.attributes.get("href") or "", spec):
-            offers.append(Offer(terms, f"{text_of(node)} {_spoken(node)}".strip(), node))
+            offers.append(OfferedChoice(terms, f"{text_of(node)} {_spoken(node)}".strip(), node))
     for menu in tree.css("select"):
         offers += _options(menu, request, spec)
     for node in tree.css(_SCRIPTED)[:_MOST_LINKS]:
         addresses = [text for text in node.attributes.values() if text and text.startswith(_ADDRESS_STARTS)]
         if addresses and (terms := added_terms(request, addresses[0], spec)):
             label = text_of(node) or _label(node) or text_of(node.parent or node)
-            offers.append(Offer(terms, label[:200], node))
+            offers.append(OfferedChoice(terms, label[:200], node))
     for node in tree.css("input:is([type=radio], [type=checkbox])[name][value]"):
         term = Term(_key(node, spec), node.attributes["value"] or "")
-        offers.append(Offer((term,), _label(node), node, "checked" in node.attributes))
+        offers.append(OfferedChoice((term,), _label(node), node, "checked" in node.attributes))
     return [offer for offer in offers if all(map(fits_a_template, offer.terms))]
 
 
@@ -90,14 +90,14 @@ def linked_paths(table: Table, nodes: Iterable[LexborNode]) -> set[str]:
     return set(map(unquote, paths - {urlsplit(table.answer.request.url).path}))
 
 
-def boxes_on(table: Table, spec: SearchSpec) -> list[Box]:
+def boxes_on(table: Table, spec: SearchSpec) -> list[InputBox]:
     tree = table.answer.tree
     nodes = tree.css("input[name]:not([type=checkbox], [type=radio]), select[name]") if tree else []
-    boxes = (Box(_key(node, spec), _label(node)) for node in nodes)
+    boxes = (InputBox(_key(node, spec), _label(node)) for node in nodes)
     return [box for box in boxes if fits_a_template(Term(box.key, ""))]
 
 
-def _options(menu: LexborNode, request: Request, spec: SearchSpec) -> Iterator[Offer]:
+def _options(menu: LexborNode, request: Request, spec: SearchSpec) -> Iterator[OfferedChoice]:
     options = menu.css("option")[:40]
     chosen = next((option for option in options if "selected" in option.attributes), None)
     for option in options:
@@ -107,7 +107,7 @@ def _options(menu: LexborNode, request: Request, spec: SearchSpec) -> Iterator[O
         else:
             terms = (Term(_key(menu, spec), value),) if value and menu.attributes.get("name") else ()
         if terms:
-            yield Offer(terms, text_of(option), menu, option.mem_id == (chosen or options[0]).mem_id)
+            yield OfferedChoice(terms, text_of(option), menu, option.mem_id == (chosen or options[0]).mem_id)
 
 
 def _key(node: LexborNode, spec: SearchSpec) -> str:

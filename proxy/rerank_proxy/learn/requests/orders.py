@@ -10,7 +10,7 @@ from rerank_proxy.learn.answers import css
 from rerank_proxy.learn.answers.columns import Column
 from rerank_proxy.learn.answers.tables import Table
 from rerank_proxy.learn.requests.analogy import by_analogy
-from rerank_proxy.learn.requests.offers import Offer
+from rerank_proxy.learn.requests.offers import OfferedChoice
 from rerank_proxy.learn.requests.structure import joined, last_name, template
 from rerank_proxy.sites.answers.parsing.elements import ancestors
 from rerank_proxy.sites.requests.form import PATH_KEYS, Term
@@ -32,7 +32,7 @@ class Orders(NamedTuple):
 def find_orders(
     tables: Sequence[Table],
     terms: Sequence[Sequence[Term]],
-    offers: Sequence[Offer],
+    offers: Sequence[OfferedChoice],
     columns: Sequence[Column],
 ) -> Orders:
     """`terms` holds, for each table, those that are no filter and no paging. The plain table is first."""
@@ -107,7 +107,7 @@ def _affinity(column: Column, text: str) -> float:
     return max(scores, default=float(bool(is_about_money) and column.names[:1] == ["price"]))
 
 
-def _sort_offers(offers: Sequence[Offer], columns: Sequence[Column]) -> Iterator[Offer]:
+def _sort_offers(offers: Sequence[OfferedChoice], columns: Sequence[Column]) -> Iterator[OfferedChoice]:
     """Options count with their whole menu: one that says "low to high" shows what the others are."""
     keys = {
         term.key
@@ -131,7 +131,7 @@ def _sort_offers(offers: Sequence[Offer], columns: Sequence[Column]) -> Iterator
             yield offer._replace(terms=terms)
 
 
-def _order_meant(offer: Offer, columns: Sequence[Column]) -> Order | None:
+def _order_meant(offer: OfferedChoice, columns: Sequence[Column]) -> Order | None:
     values = " ".join(term.value for term in offer.terms)
     column = max(
         columns, key=lambda column: max(_affinity(column, values), 0.95 * _affinity(column, offer.label))
@@ -150,7 +150,7 @@ def _order_meant(offer: Offer, columns: Sequence[Column]) -> Order | None:
 
 
 def _by_analogy(
-    found: dict[Order, str], offers: Sequence[Offer], columns: Sequence[Column]
+    found: dict[Order, str], offers: Sequence[OfferedChoice], columns: Sequence[Column]
 ) -> list[tuple[Order, str]]:
     """The other direction, and other columns. A page that offers sorts is taken to offer every column's."""
     both = dict(found)

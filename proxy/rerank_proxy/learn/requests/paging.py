@@ -20,7 +20,7 @@ from rerank_proxy.sites.requests.form import PATH_KEYS, Term
 _COUNTER = re.compile(r"(?P<head>\D*)(?P<number>\d{1,7})(?P<tail>\D*)")
 
 
-class Paging(NamedTuple):
+class PagingGuess(NamedTuple):
     template: str
     first_page: Literal[0, 1] = 1
     cursor: str = ""
@@ -49,7 +49,9 @@ def find_size(tables: Sequence[Table], spec: SearchSpec, rows: int) -> tuple[str
     return None
 
 
-def find_paging(tables: Sequence[Table], terms: Sequence[Sequence[Term]], spec: SearchSpec) -> list[Paging]:
+def find_paging(
+    tables: Sequence[Table], terms: Sequence[Sequence[Term]], spec: SearchSpec
+) -> list[PagingGuess]:
     """The likeliest first. `terms` holds, for each table, those that are no filter and no page size."""
     guesses = (*_from_next_links(tables, spec), *_from_cursors(tables, terms), *_from_examples(terms, spec))
     if guesses:
@@ -57,7 +59,9 @@ def find_paging(tables: Sequence[Table], terms: Sequence[Sequence[Term]], spec: 
     in_body = [term.key for term in terms[0] if term.key.startswith("body.")]
     beside = min(in_body, key=lambda key: key.count("."), default="")
     return [
-        Paging(beside.removesuffix("[]").removesuffix(last_name(beside)) + "page={page}", is_offered=False)
+        PagingGuess(
+            beside.removesuffix("[]").removesuffix(last_name(beside)) + "page={page}", is_offered=False
+        )
     ]
 
 
@@ -73,7 +77,7 @@ def _is_paging_name(term: Term) -> bool:
     )
 
 
-def _from_next_links(tables: Sequence[Table], spec: SearchSpec) -> Iterator[Paging]:
+def _from_next_links(tables: Sequence[Table], spec: SearchSpec) -> Iterator[PagingGuess]:
     steps = [(table, *step) for table in tables for step in _nearest_steps(table, spec)]
     for table, term, selector in steps:
         on_first = {
@@ -85,7 +89,7 @@ def _from_next_links(tables: Sequence[Table], spec: SearchSpec) -> Iterator[Pagi
         if counted and len(on_first) <= 1 and not vocabulary.CURSOR.search(_name(term)):
             yield counted
         elif selector and term.key not in PATH_KEYS:
-            yield Paging(template(term.key, "{cursor}"), cursor=f"{selector}::param({term.key})")
+            yield PagingGuess(template(term.key, "{cursor}"), cursor=f"{selector}::param({term.key})")
         elif counted:
             yield counted
 
@@ -134,7 +138,7 @@ def _address_of(link: LexborNode) -> str:
     return f"{ways[0]}::attr(href)" if ways else ""
 
 
-def _counting(term: Term, present: int | None, size: int) -> Paging | None:
+def _counting(term: Term, present: int | None, size: int) -> PagingGuess | None:
     """The paging that leads from the present number to the term's in one page."""
     counter = _COUNTER.fullmatch(term.value)
     if counter is None:
@@ -142,13 +146,13 @@ def _counting(term: Term, present: int | None, size: int) -> Paging | None:
     number = int(counter["number"])
     text = template(term.key, f"{counter['head']}{{}}{counter['tail']}")
     if number - (present or 0) == size:
-        return Paging(text.replace("{}", "{offset}"))
+        return PagingGuess(text.replace("{}", "{offset}"))
     if number == 1 and not present:
-        return Paging(text.replace("{}", "{page}"), first_page=0)
-    return Paging(text.replace("{}", "{page}")) if number == (present or 1) + 1 else None
+        return PagingGuess(text.replace("{}", "{page}"), first_page=0)
+    return PagingGuess(text.replace("{}", "{page}")) if number == (present or 1) + 1 else None
 
 
-def _from_cursors(tables: Sequence[Table], terms: Sequence[Sequence[Term]]) -> Iterator[Paging]:
+def _from_cursors(tables: Sequence[Table], terms: Sequence[Sequence[Term]]) -> Iterator[PagingGuess]:
     """JSON that hands out a token, which a request has or has room for."""
     every = [term for own in terms for term in own]
     for table in tables:
@@ -163,16 +167,16 @@ def _from_cursors(tables: Sequence[Table], terms: Sequence[Sequence[Term]]) -> I
             used = [term for term in every if term.value == token and not token.isdecimal()]
             vacant = [term for term in every if not term.value and vocabulary.CURSOR.search(_name(term))]
             for term in used or vacant:
-                yield Paging(template(term.key, "{cursor}"), cursor=selector)
+                yield PagingGuess(template(term.key, "{cursor}"), cursor=selector)
 
 
-def _from_examples(terms: Sequence[Sequence[Term]], spec: SearchSpec) -> Iterator[Paging]:
+def _from_examples(terms: Sequence[Sequence[Term]], spec: SearchSpec) -> Iterator[PagingGuess]:
     for term in (term for own in terms for term in own if _is_paging_name(term)):
         if counter := _COUNTER.fullmatch(term.value):
             text = template(term.key, f"{counter['head']}{{}}{counter['tail']}")
             number = int(counter["number"])
             if vocabulary.OFFSET.search(_name(term)) and number % spec.page_size == 0:
-                yield Paging(text.replace("{}", "{offset}"))
+                yield PagingGuess(text.replace("{}", "{offset}"))
             elif vocabulary.PAGE.search(_name(term)):
                 from_zero = any(other.key == term.key and other.value == "0" for other in terms[0])
-                yield Paging(text.replace("{}", "{page}"), first_page=0 if from_zero else 1)
+                yield PagingGuess(text.replace("{}", "{page}"), first_page=0 if from_zero else 1)

@@ -27,14 +27,14 @@ _SEARCH_ACTION = re.compile(r'"(?:urlTemplate|target)"\s*:\s*"([^"{]+)\{search_t
 _MARK = "rerankwords"
 
 
-class Place(NamedTuple):
+class ListAddress(NamedTuple):
     url: str
     """A page there, to try."""
     paths: tuple[str, ...]
     """Its own and those of its siblings."""
 
 
-def category_places(table: Table, titles: list[str]) -> list[Place]:
+def category_places(table: Table, titles: list[str]) -> list[ListAddress]:
     """Families of addresses that the page links to, and that its rows do not lead to.
 
     A link may also sign the user out. So one is tried only if it is named or numbered as categories are, or
@@ -56,7 +56,7 @@ def category_places(table: Table, titles: list[str]) -> list[Place]:
             urls = [url for url in urls if is_many and _is_named_after(urlsplit(url).path, family, goods)]
         # A pattern for numbered paths would take in other pages too, so those are listed one by one.
         patterns = [f"{as_pattern(family)}/*"] if is_folder else map(as_pattern, paths[:_MOST_PATHS])
-        places += [Place(url, tuple(patterns)) for url in urls[:1] if is_folder or is_many]
+        places += [ListAddress(url, tuple(patterns)) for url in urls[:1] if is_folder or is_many]
     return places[:_MOST_FAMILIES]
 
 
@@ -100,7 +100,11 @@ def own_keyword_search(search: SearchRequest) -> KeywordSearch | None:
 
 
 def other_lists(
-    here: str, paths: Iterable[str], categories: Iterable[Place], keywords: Sequence[str], titles: list[str]
+    here: str,
+    paths: Iterable[str],
+    categories: Iterable[ListAddress],
+    keywords: Sequence[str],
+    titles: list[str],
 ) -> list[str]:
     """Addresses of the shop's other lists, those that are likely to be long first."""
     searches = [

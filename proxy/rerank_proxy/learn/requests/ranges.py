@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rerank_proxy.learn import vocabulary
 from rerank_proxy.learn.answers.columns import Column, interest
 from rerank_proxy.learn.answers.tables import Table
-from rerank_proxy.learn.requests.offers import Box, Offer
+from rerank_proxy.learn.requests.offers import InputBox, OfferedChoice
 from rerank_proxy.learn.requests.structure import fits_a_template, last_name, template, terms_of
 from rerank_proxy.sites.format.schema import SearchSpec
 from rerank_proxy.sites.requests.form import PATH_KEYS, Term
@@ -71,7 +71,7 @@ def shown_ranges(tables: Sequence[Table], columns: Sequence[Column], spec: Searc
 
 
 def offered_ranges(
-    boxes: Sequence[Box], offers: Iterable[Offer], columns: Sequence[Column]
+    boxes: Sequence[InputBox], offers: Iterable[OfferedChoice], columns: Sequence[Column]
 ) -> list[RangeGuess]:
     """Filters that the page has boxes or ready-made links for, matched to columns by name."""
     named: list[tuple[tuple[str, ...], str, str]] = []

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from rerank_core import Page, Sort
 from rerank_proxy.home import decode_saved_text, write_together
-from rerank_proxy.learn.answers.tables import Answer, Listing, Table
+from rerank_proxy.learn.answers.tables import Listing, ParsedAnswer, Table
 from rerank_proxy.learn.answers.totals import is_called_a_total
 from rerank_proxy.learn.draft import Draft
 from rerank_proxy.learn.requests.offers import offers_on
@@ -47,7 +47,7 @@ def take_in(site: Site, request: Request, response: Response) -> bool:
     if not (site.path and may_take_in(site, request)):
         return False
     place = describe_requests([request])
-    search, page = _read(site.profile, place, Answer(request, response))
+    search, page = _read(site.profile, place, ParsedAnswer(request, response))
     if not (search and page and _is_a_list(search, page, response)):
         return False
     text = _edited(site, place)
@@ -112,7 +112,9 @@ def _variant_for(profile: Profile, place: SearchSpec, *, is_new: bool) -> str:
     return next(name for name in names if name not in profile.variants)
 
 
-def _read(profile: Profile, place: SearchSpec, answer: Answer) -> tuple[SearchRequest | None, Page | None]:
+def _read(
+    profile: Profile, place: SearchSpec, answer: ParsedAnswer
+) -> tuple[SearchRequest | None, Page | None]:
     search = Site(only_at(profile, place), {}).read_request(answer.request)
     try:
         return search, search.read(search.query, answer.response).page if search else None
@@ -124,7 +126,7 @@ def _is_a_list(search: SearchRequest, page: Page, response: Response) -> bool:
     """It offers the profile's sort for its own address, or counts its rows where the profile's lists do."""
     profile, name = search.profile, next(iter(search.profile.fields))
     rows = profile.results.markup.rows if profile.results.markup else profile.results.rows
-    table = Table(Listing(rows, "html"), Answer(search.request, response))
+    table = Table(Listing(rows, "html"), ParsedAnswer(search.request, response))
     if 2 * sum(name in row.values for row in page.rows) <= len(page.rows) or table.has(_A_PRODUCT):
         return False
     orders = (search.layout.sorting.read(offer.terms)[0] for offer in offers_on(table, profile.search))

@@ -34,7 +34,7 @@ _MOST_KEYWORD_SEARCHES = 3
 _FILTER_KEYS = ("filter", "no_bound", "both_bounds", "range")
 
 
-class Found(NamedTuple):
+class OtherList(NamedTuple):
     """Another place at which the shop lists its products, and what is its own there."""
 
     place: SearchSpec
@@ -44,11 +44,11 @@ class Found(NamedTuple):
     fields: dict[str, object] | None = None
 
 
-async def find_places(scout: Scout, draft: Draft, profile: Profile) -> list[Found]:
+async def find_places(scout: Scout, draft: Draft, profile: Profile) -> list[OtherList]:
     """A platform's own paths are taken on trust, since a page there that is no search is only left alone."""
     request, leads = scout.plain.answer.request, draft.leads
     trusted = draft.first_place, leads.paths and SearchSpec(leads.paths, 1)
-    found = [Found(place) for place in trusted if place]
+    found = [OtherList(place) for place in trusted if place]
     for url, paths in leads.categories if request.method == "GET" else ():
         there, wider = replace(request, url=url), with_places(profile, found)
         place = structs.replace(describe_requests([there]), path=paths)
@@ -57,7 +57,7 @@ async def find_places(scout: Scout, draft: Draft, profile: Profile) -> list[Foun
             continue
         if local := await _as_read_at(scout, only_at(wider, place), there):
             empty = await _empty_sign(scout, local, there, _beyond(scout, draft, local, there))
-            found.append(Found(place, local.results.rows, empty))
+            found.append(OtherList(place, local.results.rows, empty))
     word, wider = common_word([row.title for row in draft.rows(0)]), with_places(profile, found)
     templates = dict.fromkeys(_keyword_searches(scout, draft, profile) if word else ())
     for template in list(templates)[:_MOST_KEYWORD_SEARCHES]:
@@ -66,7 +66,7 @@ async def find_places(scout: Scout, draft: Draft, profile: Profile) -> list[Foun
     return found
 
 
-def with_places(profile: Profile, found: Iterable[Found]) -> Profile:
+def with_places(profile: Profile, found: Iterable[OtherList]) -> Profile:
     for place, rows, empty, fields in found:
         signs = tuple(dict.fromkeys([*listed(profile.results.empty), *listed(empty)]))
         results = structs.replace(profile.results, empty=signs if len(signs) > 1 else "".join(signs))
@@ -90,7 +90,7 @@ def _keyword_searches(scout: Scout, draft: Draft, profile: Profile) -> Iterator[
 
 async def _try_keywords(
     scout: Scout, draft: Draft, profile: Profile, template: KeywordSearch, word: str
-) -> Found | None:
+) -> OtherList | None:
     """It is asked as it will be later, with nothing of the user's. Words that nothing has must empty it."""
     own = scout.plain.answer.request
 
@@ -103,7 +103,7 @@ async def _try_keywords(
     place = describe_requests([there]) if scout.plain.answer.tree else profile.search
     place = structs.replace(place, keywords=template.address, keywords_body=template.body)
     if home.topic.is_typed and home.recognise(there) and scout.plain.answer.tree:
-        return Found(place)
+        return OtherList(place)
     if (local := await _as_read_at(scout, only_at(profile, place), there)) is None:
         return None
     nothing = await scout.attempt(lambda: request_for(NO_SUCH_WORD))
@@ -111,7 +111,7 @@ async def _try_keywords(
     if nothing and not is_offered:
         return None
     empty = await _empty_sign(scout, local, there, request_for(NO_SUCH_WORD))
-    return Found(place, local.results.rows, empty, await _own_filter(scout, draft, local, there))
+    return OtherList(place, local.results.rows, empty, await _own_filter(scout, draft, local, there))
 
 
 async def _as_read_at(scout: Scout, profile: Profile, there: Request) -> Profile | None:

@@ -10,7 +10,7 @@ from rerank_proxy.sites.rewriting.keys import Keys
 from rerank_proxy.sites.rewriting.moving import Moving, OwnPage
 from rerank_proxy.sites.rewriting.notice import Notice, dim
 from rerank_proxy.sites.rewriting.page_data.page import PageData
-from rerank_proxy.sites.rewriting.rows import LEFT_OPEN, Changes, Immovable, Move, Source
+from rerank_proxy.sites.rewriting.rows import LEFT_OPEN, Immovable, Move, Replacements, Source
 
 
 class Rewriter:
@@ -62,7 +62,7 @@ def _rows_with_data(
     )
 
 
-def _with_dimmed(changes: Changes, rows: Sequence[Row], dimmed: Collection[str]) -> Changes:
+def _with_dimmed(changes: Replacements, rows: Sequence[Row], dimmed: Collection[str]) -> Replacements:
     marked = [
         source._replace(html=dim(source.html)) if row.id in dimmed else source
         for row, source in zip(rows, changes.rows, strict=True)

@@ -14,7 +14,7 @@ MAX_VARIANTS = 32
 
 _Record = TypeVar("_Record")
 _SITE_WIDE = ("name", "version", "about", "limits", "variants")
-_TABLES: dict[str, type[schema.Table]] = {
+_TABLES: dict[str, type[schema.TomlTable]] = {
     "about": schema.About,
     "search": schema.SearchSpec,
     "results": schema.ResultsSpec,

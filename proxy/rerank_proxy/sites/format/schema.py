@@ -23,11 +23,11 @@ def listed(texts: Texts) -> tuple[str, ...]:
     return texts
 
 
-class Table(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+class TomlTable(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """A TOML table. A misspelt key is an error, since ignoring it would silently drop a claim."""
 
 
-class About(Table, frozen=True):
+class About(TomlTable, frozen=True):
     title: str = ""
     evidence: str = ""
     """What the profile was built from."""
@@ -39,7 +39,7 @@ class About(Table, frozen=True):
     """Rerank guessed the claims, so each is tested on first use. None: as `evidence` tells."""
 
 
-class SearchSpec(Table, frozen=True):
+class SearchSpec(TomlTable, frozen=True):
     path: Texts
     page_size: Count
     method: Literal["GET", "POST"] = "GET"
@@ -83,14 +83,14 @@ class SearchSpec(Table, frozen=True):
         return (*listed(self.path), *listed(self.other_paths))
 
 
-class MarkupSpec(Table, frozen=True):
+class MarkupSpec(TomlTable, frozen=True):
     """Where rows that are read from embedded JSON also stand as HTML."""
 
     rows: str
     id: Texts = ""
 
 
-class ResultsSpec(Table, frozen=True):
+class ResultsSpec(TomlTable, frozen=True):
     rows: str
     id: Texts
     format: Literal["html", "json"] = "html"
@@ -121,7 +121,7 @@ class ResultsSpec(Table, frozen=True):
         return self.format == "html" or bool(self.html)
 
 
-class Limits(Table, frozen=True):
+class Limits(TomlTable, frozen=True):
     per_second: Positive = 2
     burst: Count = 6
     parallel: Count = 3
@@ -129,12 +129,12 @@ class Limits(Table, frozen=True):
     per_day: Annotated[int, Meta(ge=0)] = 1000
 
 
-class SortSpec(Table, frozen=True):
+class SortSpec(TomlTable, frozen=True):
     asc: Texts = ""
     desc: Texts = ""
 
 
-class FieldSpec(Table, frozen=True):
+class FieldSpec(TomlTable, frozen=True):
     value: Texts
     """An empty list stands for the price that the reader of offers finds in each row."""
     type: Literal["number", "date", "choice"] = "number"
@@ -168,7 +168,7 @@ class FieldSpec(Table, frozen=True):
     """The user's own name for a value whose usual one gives it a role, as `price` does."""
 
 
-class Profile(Table, frozen=True):
+class Profile(TomlTable, frozen=True):
     name: str
     hosts: tuple[str, ...]
     search: SearchSpec

@@ -26,7 +26,7 @@ _LATER_PAGE = re.compile(
 _ENDS_IN_NUMBER = re.compile(r"\d(\.\w+)?/?$")
 
 
-class Place(NamedTuple):
+class PagePosition(NamedTuple):
     """Which part of its results a request asks for."""
 
     page: int | None
@@ -54,21 +54,21 @@ class Paging:
             return None
         return "cursor" if self._counts == "cursor" else "number"
 
-    def read(self, terms: Sequence[Term]) -> Place:
+    def read(self, terms: Sequence[Term]) -> PagePosition:
         page_terms, page_text = self._find_page(terms)
         size_terms, size_text = _find(self._size, terms)
         size = _whole(size_text) if size_text else self._spec.page_size
         if self._counts == "cursor" and page_text:
-            return Place(None, size or self._spec.page_size, page_text, page_terms, size_terms)
+            return PagePosition(None, size or self._spec.page_size, page_text, page_terms, size_terms)
         if page_terms and not self._page:
-            return Place(None, size or self._spec.page_size, None, page_terms, size_terms)
+            return PagePosition(None, size or self._spec.page_size, None, page_terms, size_terms)
         page = self._page_number(page_text, size or self._spec.page_size)
         # A site may quietly cut a size that is too large, and then pages do not lie where we would think.
         if page != 1 and (not size or size > (self._spec.max_page_size or size)):
             page = None
-        return Place(page, size or self._spec.page_size, None, page_terms, size_terms)
+        return PagePosition(page, size or self._spec.page_size, None, page_terms, size_terms)
 
-    def write(self, query: Query, place: Place) -> list[Change]:
+    def write(self, query: Query, place: PagePosition) -> list[Change]:
         size = query.size or self.own_size
         changes: list[Change] = []
         if self._page:
@@ -105,7 +105,7 @@ class Paging:
         return number - self._spec.first_page + 1 if number >= self._spec.first_page else None
 
     def _page_terms(
-        self, template: Template, query: Query, size: int, place: Place
+        self, template: Template, query: Query, size: int, place: PagePosition
     ) -> list[tuple[str, Scalar]]:
         if self._counts == "cursor":
             if query.cursor:

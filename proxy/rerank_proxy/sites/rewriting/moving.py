@@ -10,7 +10,7 @@ from rerank_proxy.sites.rewriting.controls import Controls, Doubts, Slot
 from rerank_proxy.sites.rewriting.element_ids import ids_in, renamed, repeated, targets_in
 from rerank_proxy.sites.rewriting.keys import Keys, holds_any
 from rerank_proxy.sites.rewriting.page_data.page import Left, PageData
-from rerank_proxy.sites.rewriting.rows import REDRAWN, Changes, Immovable, Move, Source
+from rerank_proxy.sites.rewriting.rows import REDRAWN, Immovable, Move, Replacements, Source
 from rerank_proxy.sites.rewriting.secrets.tokens import EMPTY
 from rerank_proxy.sites.rewriting.slots.numbers import SlotNumbers
 from rerank_proxy.sites.rewriting.slots.styles import SlotStyles
@@ -49,17 +49,17 @@ class Moving:
             page.rows_before,
         )
 
-    def changes(self) -> Changes:
+    def changes(self) -> Replacements:
         page, moves, rows = self._page, self._moves, self._in_slots
         if len(moves) == len(self._slots) and all(move.stays for move in moves):
-            return Changes(rows)
+            return Replacements(rows)
         holders, extras = page.data.written(self._slots, moves), ""
         if page.around and self._slots:
             self._refuse_if_unsafe(page.around)
             holders += rekeyed_wrappers(page.around, page.keys, self._slots, moves)
             rows, extras = self._with_working_controls(rows, page.around)
         rows = [Source(row.html.replace(EMPTY, ""), row.json.replace(EMPTY, "")) for row in rows]
-        return Changes(rows, holders, extras.replace(EMPTY, ""))
+        return Replacements(rows, holders, extras.replace(EMPTY, ""))
 
     @functools.cached_property
     def _in_slots(self) -> list[Source]:

@@ -60,7 +60,7 @@ class Holder(NamedTuple):
     """The same rows work without it on other pages, so no control is taken to depend on it."""
 
 
-class Changes(NamedTuple):
+class Replacements(NamedTuple):
     """What an answer is to have in place of what it has."""
 
     rows: Sequence[Source]

@@ -21,7 +21,7 @@ import lmdb
 
 from rerank_core.index.store.codec import pack, unpack
 from rerank_core.index.store.disk.mapping import opened_to_read, opened_to_write
-from rerank_core.index.store.disk.tables import TABLE_NAMES, Table, Tables
+from rerank_core.index.store.disk.tables import TABLE_NAMES, DiskTable, Tables
 from rerank_core.index.store.errors import DamagedStoreError, MapFullError, NewerFormatError, StoreError
 from rerank_core.system import make_private_folder, replace_file
 
@@ -192,7 +192,7 @@ class StoreFile:
             raise StoreError(f"Cannot use the history in {self.folder}: {cause}.") from error
 
 
-_NOTHING = Tables(*(Table() for _ in TABLE_NAMES))
+_NOTHING = Tables(*(DiskTable() for _ in TABLE_NAMES))
 
 
 @contextlib.contextmanager
@@ -205,12 +205,12 @@ def _transaction(path: Path, *, room: int = 0) -> Iterator[Tables]:
             return
         with environment.begin(write=bool(room)) as transaction:
 
-            def table(name: str) -> Table:
+            def table(name: str) -> DiskTable:
                 is_lacking = name in _SINCE_FORMAT_3 and transaction.get(name.encode()) is None
                 if is_lacking and not room:
-                    return Table()
+                    return DiskTable()
                 database = environment.open_db(name.encode(), transaction, create=is_new or is_lacking)
-                return Table(transaction, database)
+                return DiskTable(transaction, database)
 
             if not is_new:
                 _require_known_format(table("meta"), path)
@@ -219,7 +219,7 @@ def _transaction(path: Path, *, room: int = 0) -> Iterator[Tables]:
             yield Tables(*map(table, TABLE_NAMES))
 
 
-def _require_known_format(meta: Table, path: Path) -> None:
+def _require_known_format(meta: DiskTable, path: Path) -> None:
     found = unpack(meta.get(b"format") or b"", int)
     if found > FORMAT:
         raise _newer(path, f"format {found}")

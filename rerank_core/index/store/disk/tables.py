@@ -7,7 +7,7 @@ from typing import Any
 _AFTER_ANY_KEY = b"\xff" * 64
 
 
-class Table:
+class DiskTable:
     """Bytes by bytes, in key order. Without a transaction it is empty, as in a store not yet written."""
 
     def __init__(self, transaction: Any = None, database: Any = None) -> None:
@@ -80,24 +80,24 @@ class Table:
 
 @dataclass(frozen=True)
 class Tables:
-    meta: Table
-    doubts: Table
-    requests: Table
-    ages: Table
-    uses: Table
-    prices: Table
-    price_names: Table
+    meta: DiskTable
+    doubts: DiskTable
+    requests: DiskTable
+    ages: DiskTable
+    uses: DiskTable
+    prices: DiskTable
+    price_names: DiskTable
     # The keys of these begin with a scope's key.
-    scopes: Table
-    catalogs: Table
-    searches: Table
-    rows: Table
-    markup: Table
-    boxes: Table
-    answers: Table
+    scopes: DiskTable
+    catalogs: DiskTable
+    searches: DiskTable
+    rows: DiskTable
+    markup: DiskTable
+    boxes: DiskTable
+    answers: DiskTable
 
     @property
-    def by_scope(self) -> tuple[Table, ...]:
+    def by_scope(self) -> tuple[DiskTable, ...]:
         return self.scopes, self.catalogs, self.searches, self.rows, self.markup, self.boxes, self.answers
 
     @property

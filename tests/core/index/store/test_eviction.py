@@ -5,9 +5,9 @@ import pytest
 from rerank_core import Query, Scope
 from rerank_core.claims import Claim
 from rerank_core.index.history import DOUBT_SECONDS
-from rerank_core.index.store import Limits, Store, check_store
+from rerank_core.index.store import Store, StoreLimits, check_store
 from rerank_core.index.store.disk.file import StoreFile
-from rerank_core.index.store.markup import Markup
+from rerank_core.index.store.markup import StoredMarkup
 from tests.support.stored import CATALOG, DAY, SCOPE, Clock, add_page, require_boxes_have_their_rows
 
 MEGABYTE = 2**20
@@ -19,7 +19,7 @@ def clock():
 
 
 def limited(folder, clock, **limits):
-    return Store(folder, limits=lambda: Limits(**limits), clock=clock, warn=pytest.fail)
+    return Store(folder, limits=lambda: StoreLimits(**limits), clock=clock, warn=pytest.fail)
 
 
 def on_disk(folder):
@@ -168,7 +168,7 @@ def test_clearing_by_age_replaces_a_markup_sample_of_cleared_rows(tmp_path):
     store.clear(before=50.0)
     [summary] = store.scopes()
     with StoreFile(tmp_path).reading() as tables:
-        sampled = Markup(tables.markup, summary.key).sampled_ids
+        sampled = StoredMarkup(tables.markup, summary.key).sampled_ids
     assert sampled and all(row_id.startswith("row-") for row_id in sampled)
     assert b"secret" not in on_disk(tmp_path)
     assert store.markup(SCOPE, ["row-15", "secret-5"]) == {"row-15": b"<li>row-15</li>"}

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from rerank_core import Query, Scope
-from rerank_core.index.store import Limits, Store, check_store, price_eviction, prices
+from rerank_core.index.store import Store, StoreLimits, check_store, price_eviction, prices
 from rerank_core.index.store.disk import file
 from rerank_core.index.store.summary import all_summaries, lacks_uses
 from tests.support.stored import DAY, SCOPE, Clock, add_page, contents, summaries_decoded
@@ -27,7 +27,10 @@ def test_scopes_are_listed_as_reading_them_all_would_list_them(tmp_path, older):
     if older:
         packed = (Path(__file__).parent / f"format-{older}.mdb.gz").read_bytes()
         (tmp_path / "data.mdb").write_bytes(gzip.decompress(packed))
-    luck, store = random.Random(3), Store(tmp_path, limits=lambda: Limits(seconds=1e12), warn=pytest.fail)
+    luck, store = (
+        random.Random(3),
+        Store(tmp_path, limits=lambda: StoreLimits(seconds=1e12), warn=pytest.fail),
+    )
     scopes = [Scope(site, str(search), profile=who) for site in "abc" for search in range(4) for who in "xy"]
 
     def compare():
@@ -56,7 +59,7 @@ def test_scopes_are_listed_as_reading_them_all_would_list_them(tmp_path, older):
 
 def test_only_the_scopes_asked_for_are_decoded_and_a_sweep_decodes_the_oldest(tmp_path):
     clock = Clock()
-    store = Store(tmp_path, limits=Limits, clock=clock)
+    store = Store(tmp_path, limits=StoreLimits, clock=clock)
     scopes = [Scope("ab"[number % 2], str(number)) for number in range(300)]
     note_searches(store, scopes, lambda scope: clock.now - 1 - int(scope.search))
     for call, most in (
@@ -75,7 +78,7 @@ def test_each_step_over_prices_looks_at_one_batch_and_any_process_goes_on(tmp_pa
     Store(tmp_path).note_prices(seen(at // 100 - 30, 4, each) for at, each in enumerate(products))
     looked_at, ages_of = [], prices.ages_of
     monkeypatch.setattr(prices, "ages_of", lambda record: looked_at.append(record) or ages_of(record))
-    steps, limits = [], Limits(bytes=MEGABYTE // 2)
+    steps, limits = [], StoreLimits(bytes=MEGABYTE // 2)
     while not Store(tmp_path, limits=lambda: limits, clock=lambda: NOON).sweep(seconds=0):
         steps.append(len(looked_at))
         looked_at.clear()
@@ -90,7 +93,7 @@ def rewriting(tmp_path, monkeypatch):
     monkeypatch.setattr("rerank_core.index.store.store._ERASED_AT_ONCE_BYTES", 0)
     monkeypatch.setattr(file, "_COPIED_AT_ONCE_BYTES", 20_000)
     clock = Clock()
-    store = Store(tmp_path, limits=Limits, clock=clock, warn=pytest.fail)
+    store = Store(tmp_path, limits=StoreLimits, clock=clock, warn=pytest.fail)
     add_page(store, 0, clock.now - 29.5 * DAY, Scope("shop", "secret"), filler=1000)
     for number in range(10):
         add_page(store, number, clock.now, filler=1000)
@@ -120,7 +123,7 @@ def test_a_write_during_a_rewrite_is_kept_and_the_rewrite_is_made_later(tmp_path
         assert not store.sweep(seconds=0)
     add_page(store if writer == "the same process" else Store(tmp_path), 10, clock.now)
     if writer == "another that then rewrites":
-        assert not Store(tmp_path, limits=Limits, clock=clock).sweep(seconds=0)
+        assert not Store(tmp_path, limits=StoreLimits, clock=clock).sweep(seconds=0)
     for _ in range(2):
         assert store.sweep(seconds=600)
         assert len(Store(tmp_path).history(SCOPE).rows) == 110
@@ -130,5 +133,5 @@ def test_a_write_during_a_rewrite_is_kept_and_the_rewrite_is_made_later(tmp_path
 def test_a_program_that_never_sweeps_has_the_file_rewritten_by_a_write(tmp_path, rewriting, monkeypatch):
     _, clock = rewriting
     monkeypatch.setattr("rerank_core.index.store.store._SWEEP_SECONDS", 600)
-    add_page(Store(tmp_path, limits=Limits, clock=clock), 10, clock.now)
+    add_page(Store(tmp_path, limits=StoreLimits, clock=clock), 10, clock.now)
     assert b"secret" not in (tmp_path / "data.mdb").read_bytes()

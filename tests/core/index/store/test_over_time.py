@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from rerank_core import Box, Catalog, Field, Query, Search, Sort, Span
-from rerank_core.index.store import Limits, Store, check_store
+from rerank_core.index.store import Store, StoreLimits, check_store
 from tests.support.stored import SCOPE, Clock, contents
 from tests.support.table_site import TableSite, require_true
 
@@ -61,7 +61,7 @@ class Life(RuleBasedStateMachine):
         self.judged = judged
         self.folder = Path(tempfile.mkdtemp())
         self.clock = Clock()
-        self.limits = Limits()
+        self.limits = StoreLimits()
         self.stores = [self.open(), self.open()]
         self.changed_at = -1.0
         self.refreshed_at = -1.0
@@ -182,7 +182,12 @@ class Life(RuleBasedStateMachine):
     @rule(
         process=processes,
         limits=st.sampled_from(
-            [Limits(seconds=1000), Limits(scope_rows=6), Limits(scope_answers=3), Limits(30_000)]
+            [
+                StoreLimits(seconds=1000),
+                StoreLimits(scope_rows=6),
+                StoreLimits(scope_answers=3),
+                StoreLimits(30_000),
+            ]
         ),
     )
     def evict(self, process, limits):
@@ -191,7 +196,7 @@ class Life(RuleBasedStateMachine):
             for seen in history.rows.listed[:1]:
                 history.put_row(seen)  # a scope's own limits apply when it is written
         self.stores[process].sweep(seconds=60)
-        self.limits = Limits()
+        self.limits = StoreLimits()
 
     @rule(process=processes)
     def restart(self, process):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from rerank_core import Scope
-from rerank_core.index.store import Limits, Store, check_store
+from rerank_core.index.store import Store, StoreLimits, check_store
 from rerank_core.index.store.unsaved import UnsavedStore
 from tests.support.trails import COFFEE, DAY, NOON, seen, trail_of
 
@@ -17,7 +17,7 @@ SIGHTINGS = [
 
 
 def swept(folder, days, **limits):
-    store = Store(folder, limits=lambda: Limits(**limits), clock=lambda: NOON + days * DAY)
+    store = Store(folder, limits=lambda: StoreLimits(**limits), clock=lambda: NOON + days * DAY)
     while not store.sweep():
         pass
     assert check_store(folder).faults == []
@@ -80,6 +80,6 @@ def test_only_another_profile_may_give_a_product_a_new_id(tmp_path, profile, tra
 
 
 def test_nothing_is_noted_where_prices_are_not_kept(tmp_path):
-    for store in (Store(tmp_path, limits=lambda: Limits(keeps_prices=False)), UnsavedStore()):
+    for store in (Store(tmp_path, limits=lambda: StoreLimits(keeps_prices=False)), UnsavedStore()):
         store.note_prices([seen(0, 4)])
         assert (store.all_trails(), store.size) == ([], 0)

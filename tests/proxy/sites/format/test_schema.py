@@ -3,10 +3,10 @@ from pathlib import Path
 
 import pytest
 
-from rerank_proxy.sites.format.schema import Table
+from rerank_proxy.sites.format.schema import TomlTable
 
 REFERENCE = (Path(__file__).parents[4] / "docs" / "reference" / "profiles.md").read_text("utf-8")
-PROFILE_TABLES = [table for table in Table.__subclasses__() if table.__module__ == Table.__module__]
+PROFILE_TABLES = [table for table in TomlTable.__subclasses__() if table.__module__ == TomlTable.__module__]
 
 
 @pytest.mark.parametrize("table", PROFILE_TABLES)

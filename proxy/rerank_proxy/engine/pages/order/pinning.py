@@ -10,7 +10,7 @@ from rerank_core import Ranked, Row
 from rerank_proxy.engine.ranking.run import Progress
 
 
-class Placed(NamedTuple):
+class PinnedRow(NamedTuple):
     row: Row
     score: float | None
     """None for a row that comes after the ranked ones."""
@@ -24,7 +24,7 @@ class Placed(NamedTuple):
 
 @dataclass(frozen=True)
 class PinnedPage:
-    rows: list[Placed]
+    rows: list[PinnedRow]
     paid: frozenset[str] = frozenset()
     """The paid rows that were left where the site put them. They count as shown."""
     is_prefetched: bool = False
@@ -72,7 +72,7 @@ class Standing:
     ) -> None:
         """A row that was `hidden` after it got its place keeps that place, and is not compared."""
 
-        def compared(page: PinnedPage) -> list[Placed]:
+        def compared(page: PinnedPage) -> list[PinnedRow]:
             return [each for each in page.rows if each.score is None or each.row.id not in hidden]
 
         self._progress = progress
@@ -135,9 +135,9 @@ class Standing:
         return [each for each in ranked if each.row.id not in self._passed][self._skipped :]
 
 
-def _is_at(placed: Placed, ranked: Ranked) -> bool:
+def _is_at(placed: PinnedRow, ranked: Ranked) -> bool:
     return placed.score == ranked.score and (not placed.is_leftover or placed.row.id == ranked.row.id)
 
 
-def cost(placed: Placed) -> float:
+def cost(placed: PinnedRow) -> float:
     return inf if placed.score is None else placed.score

@@ -16,7 +16,7 @@ import numpy as np
 
 from rerank_core import Formula, Row, Scope, Store
 from rerank_core.derived import values_of
-from rerank_proxy.engine.pages.order.pinning import Placed, cost
+from rerank_proxy.engine.pages.order.pinning import PinnedRow, cost
 from rerank_proxy.engine.ranking.run import Progress
 from rerank_proxy.sites import SearchRequest
 
@@ -47,8 +47,10 @@ class Stock:
         self._proven_below = ranking.rows[ranking.proven - 1].score if ranking.proven else -inf
         if progress.is_exhausted:
             self._proven_below = inf
-        self._known = {ranked.row.id: Placed(ranked.row, ranked.score) for ranked in ranking.rows}
-        self._known |= {row.id: Placed(row, None, row.id in progress.ruled_out) for row in progress.unranked}
+        self._known = {ranked.row.id: PinnedRow(ranked.row, ranked.score) for ranked in ranking.rows}
+        self._known |= {
+            row.id: PinnedRow(row, None, row.id in progress.ruled_out) for row in progress.unranked
+        }
 
     def keep(self, rows: Iterable[Row]) -> None:
         for row in rows:
@@ -60,23 +62,23 @@ class Stock:
         stored = self._store.markup(self._request.scope, [row.id for row in rows])
         self.keep(replace(row, markup=stored[row.id]) for row in rows if row.id in stored)
 
-    def best(self, without: Collection[str], skip: int, count: int | None) -> list[Placed]:
+    def best(self, without: Collection[str], skip: int, count: int | None) -> list[PinnedRow]:
         """The next rows in order, with their markup. With no count, all that are left."""
         rows = [placed for placed in self._in_order() if placed.row.id not in without][skip:]
         count = len(rows) if count is None else count
-        best: list[Placed] = []
+        best: list[PinnedRow] = []
         while rows and (lacking := count - len(best)) > 0:
             best += self._with_markup(rows[:lacking])
             del rows[:lacking]
         return best
 
-    def as_they_are_now(self, rows: Sequence[Placed], *, keeps_hidden: bool) -> list[Placed]:
+    def as_they_are_now(self, rows: Sequence[PinnedRow], *, keeps_hidden: bool) -> list[PinnedRow]:
         """Rows that were shown before, less those that have gone, and scored anew where they have changed."""
         hidden = self._formula.hidden
         current = (self._current(each) for each in rows if keeps_hidden or each.row.id not in hidden)
         return self._with_markup([placed for placed in current if placed])
 
-    def _current(self, placed: Placed) -> Placed | None:
+    def _current(self, placed: PinnedRow) -> PinnedRow | None:
         if placed.row.id in self._formula.hidden:
             return placed._replace(ruled_out=True)
         if known := self._known.get(placed.row.id):
@@ -91,7 +93,7 @@ class Stock:
         kept = self._kept.get(placed.row.id)
         return self._leftover(kept.row) if kept and not self._has_gone(kept) else None
 
-    def _in_order(self) -> list[Placed]:
+    def _in_order(self) -> list[PinnedRow]:
         known, ranking = list(self._known.values()), self._progress.ranking.rows
         leftovers = [
             self._leftover(seen.row if (seen := self._stored.get(row_id)) else kept.row)
@@ -112,7 +114,7 @@ class Stock:
             key=lambda placed: (placed.ruled_out, placed.is_leftover and placed.row.id not in early),
         )
 
-    def _leftover(self, row: Row) -> Placed:
+    def _leftover(self, row: Row) -> PinnedRow:
         """One that would upset a proven ranking is out of date or no true match, and comes last."""
         formula = self._formula
         values = values_of(row, formula.fields, self._request.catalog)
@@ -121,9 +123,9 @@ class Stock:
             {name: np.array(values.get(name, nan)) for name in formula.fields}
         )
         if formula.leaves_out(row) or not passes:
-            return Placed(row, None, ruled_out=True, is_leftover=True)
+            return PinnedRow(row, None, ruled_out=True, is_leftover=True)
         is_in_doubt = score is None or score < self._proven_below or not self._matches(row)
-        return Placed(row, None if is_in_doubt else score, is_leftover=True)
+        return PinnedRow(row, None if is_in_doubt else score, is_leftover=True)
 
     def _has_gone(self, kept: Kept) -> bool:
         if kept.row.id in self._stored:
@@ -147,7 +149,7 @@ class Stock:
         nearest = {name: min(max(row.values[name], box[name].low), high) for name, high in row.highs.items()}
         return box.holds({**row.values, **nearest})
 
-    def _with_markup(self, rows: Sequence[Placed]) -> list[Placed]:
+    def _with_markup(self, rows: Sequence[PinnedRow]) -> list[PinnedRow]:
         """Those of them that have any. They are kept, so that a change of cookies does not take them away."""
         self.keep_stored([placed.row for placed in rows])
         return [

@@ -62,7 +62,7 @@ _PLAINLY_ASKED = -12
 
 
 @dataclass(frozen=True)
-class Markup:
+class MarkupAmounts:
     """How one site's rows write their amounts."""
 
     locale: str
@@ -78,7 +78,7 @@ class Markup:
     unit_price_places: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, rows: Sequence[LexborNode], locale: str) -> "Markup":
+    def of(cls, rows: Sequence[LexborNode], locale: str) -> "MarkupAmounts":
         signed = sum(bool(money_in(row)) for row in rows)
         has_signs = signed >= len(rows) / 2 or signed >= max(
             drawn_count(rows) / 8, sum(bool(named_prices_in(row)) for row in rows) / 2

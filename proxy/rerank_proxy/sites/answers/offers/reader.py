@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from selectolax.lexbor import LexborNode
 
 from rerank_proxy.sites.answers.offers.data import Data
-from rerank_proxy.sites.answers.offers.markup import Markup
+from rerank_proxy.sites.answers.offers.markup import MarkupAmounts
 from rerank_proxy.sites.values.amounts.candidates import Candidate, Role, is_tied, weights
 from rerank_proxy.sites.values.units import factor, foreign_signs
 
@@ -59,7 +59,7 @@ class Offer(NamedTuple):
 
 @dataclass(frozen=True)
 class Reader:
-    style: Markup | Data
+    style: MarkupAmounts | Data
     rows: int = 0
     """How many rows it was made from."""
     unit: str = ""
@@ -79,7 +79,7 @@ class Reader:
     def of(cls, rows: Sequence[Any], locale: str, stated: Callable[[int], Collection[float]]) -> "Reader":
         """The rows are elements, or values of JSON. `stated` gives a row's prices in the structured data."""
         rows = rows[:_SAMPLE]
-        style = (Markup if rows and isinstance(rows[0], LexborNode) else Data).of(rows, locale)
+        style = (MarkupAmounts if rows and isinstance(rows[0], LexborNode) else Data).of(rows, locale)
         by_row = {position: each for position, row in enumerate(rows) if (each := style.candidates(row))}
         found = list(by_row.values())
         units = Counter(unit for each in found for unit in dict.fromkeys(one.unit for one in each) if unit)

@@ -10,7 +10,7 @@ from selectolax.lexbor import LexborNode
 from rerank_proxy.sites.answers.parsing.selectors import Selector
 from rerank_proxy.sites.rewriting.keys import Keys
 from rerank_proxy.sites.rewriting.notice import Notice
-from rerank_proxy.sites.rewriting.rows import Changes, Holder, Source
+from rerank_proxy.sites.rewriting.rows import Holder, Replacements, Source
 from rerank_proxy.sites.rewriting.surroundings import Surroundings
 
 _Result = TypeVar("_Result")
@@ -73,7 +73,7 @@ class Document(ABC):
         """The texts outside the rows that may hold data about them, under a content security policy."""
 
     @abstractmethod
-    def write(self, slots: Sequence[int], changes: Changes | None, notice: Notice | None) -> str:
+    def write(self, slots: Sequence[int], changes: Replacements | None, notice: Notice | None) -> str:
         """The answer with other rows in the places of some. With None, every row stays."""
 
     @property

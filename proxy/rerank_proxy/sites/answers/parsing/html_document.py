@@ -14,7 +14,7 @@ from rerank_proxy.sites.answers.parsing.trial import parse_html
 from rerank_proxy.sites.answers.parsing.visible_text import matched_text, matched_texts
 from rerank_proxy.sites.rewriting.keys import Keys
 from rerank_proxy.sites.rewriting.notice import Notice
-from rerank_proxy.sites.rewriting.rows import LEFT_OPEN, Changes, Holder, Immovable, Source, deal
+from rerank_proxy.sites.rewriting.rows import LEFT_OPEN, Holder, Immovable, Replacements, Source, deal
 from rerank_proxy.sites.rewriting.splicing.cuts import Cuts
 from rerank_proxy.sites.rewriting.splicing.edits import Edit, edited
 from rerank_proxy.sites.rewriting.splicing.left_open import rows_left_open
@@ -113,7 +113,7 @@ class HtmlDocument(Document):
     def tokens(self) -> dict[str, str]:
         return self.around.tokens()
 
-    def write(self, slots: Sequence[int], changes: Changes | None, notice: Notice | None) -> str:
+    def write(self, slots: Sequence[int], changes: Replacements | None, notice: Notice | None) -> str:
         edits = self._notice_edits(notice.html) if notice else []
         if changes is None:
             return edited(self._cuts, edits, self._parse, self._wrapper)

@@ -18,7 +18,7 @@ from rerank_proxy.sites.errors import Unrecognised
 from rerank_proxy.sites.format.schema import ResultsSpec, listed
 from rerank_proxy.sites.rewriting.keys import Keys
 from rerank_proxy.sites.rewriting.notice import Notice
-from rerank_proxy.sites.rewriting.rows import REDRAWN, Changes, Holder, Immovable, Source, deal
+from rerank_proxy.sites.rewriting.rows import REDRAWN, Holder, Immovable, Replacements, Source, deal
 from rerank_proxy.sites.values.text import plain
 
 _JSON = "the answer's JSON"
@@ -61,7 +61,7 @@ class JsonDocument(Document):
         except Immovable:
             return []
 
-    def write(self, slots: Sequence[int], changes: Changes | None, notice: Notice | None) -> str:
+    def write(self, slots: Sequence[int], changes: Replacements | None, notice: Notice | None) -> str:
         if changes is None:
             return jsontext.dump(self._root, ascii_only=self._ascii_only)
         if changes.rows and not slots and not self._is_own_list:
@@ -146,7 +146,7 @@ class WrappedDocument(HtmlDocument):
     def holders(self, keys: Keys, policy: str) -> list[Holder]:
         return [*super().holders(keys, policy), Holder(_JSON, self._outline, is_spare=self.is_in_pieces)]
 
-    def write(self, slots: Sequence[int], changes: Changes | None, notice: Notice | None) -> str:
+    def write(self, slots: Sequence[int], changes: Replacements | None, notice: Notice | None) -> str:
         html = jsontext.dump(super().write(slots, changes, None))
         text = (_json_after(changes, self._outline) if changes else self._outline).replace(f'"{_MARK}"', html)
         return jsontext.escape_non_ascii(text) if self._ascii_only else text
@@ -223,7 +223,7 @@ class EmbeddedDocument(JsonDocument):
                 others.append(holder)
         return [*super().holders(keys, policy), *others]
 
-    def write(self, slots: Sequence[int], changes: Changes | None, notice: Notice | None) -> str:
+    def write(self, slots: Sequence[int], changes: Replacements | None, notice: Notice | None) -> str:
         if changes is None:
             return self._page.write((), None, notice)
         if self._page.around.streams_components:
@@ -239,7 +239,7 @@ class EmbeddedDocument(JsonDocument):
             raise Immovable("The rows in the page's markup cannot be paired with those in its data.")
         # A page may render only its first rows on the server, and leave the rest to its script.
         rows = changes.rows if shown and len(shown) == len(slots) else changes.rows[: len(shown)]
-        return self._page.write(shown, Changes(rows, [*changes.holders, script], changes.extras), notice)
+        return self._page.write(shown, Replacements(rows, [*changes.holders, script], changes.extras), notice)
 
     def _find_script(self) -> tuple[LexborNode, str]:
         for script in self._page.tree.css(self._spec.script):
@@ -278,7 +278,7 @@ def _letters(position: int) -> str:
     return str(position).translate(_TO_LETTERS)
 
 
-def _json_after(changes: Changes, before: str) -> str:
+def _json_after(changes: Replacements, before: str) -> str:
     return next((text for holder, text in changes.holders if holder.label == _JSON), before)
 
 

@@ -14,7 +14,7 @@ from selectolax.lexbor import LexborNode
 from rerank_proxy.sites.answers.parsing.html_document import HtmlDocument
 from rerank_proxy.sites.answers.parsing.selectors import Selector
 from rerank_proxy.sites.rewriting.notice import Notice
-from rerank_proxy.sites.rewriting.rows import REDRAWN, Changes, Immovable
+from rerank_proxy.sites.rewriting.rows import REDRAWN, Immovable, Replacements
 
 _MOVE = re.compile(r'\$R([SCR])\("([\w-]{0,40}[SPB]:\w{1,8})","([\w-]{0,40}[SPB]:\w{1,8})"')
 _MOST_MOVES = 1000
@@ -66,7 +66,7 @@ class StreamedDocument(HtmlDocument):
     def is_cut_off(self) -> bool:
         return self._sent.is_cut_off
 
-    def write(self, slots: Sequence[int], changes: Changes | None, notice: Notice | None) -> str:
+    def write(self, slots: Sequence[int], changes: Replacements | None, notice: Notice | None) -> str:
         if changes is not None:
             raise Immovable(REDRAWN)
         return self._sent.write(slots, None, notice)

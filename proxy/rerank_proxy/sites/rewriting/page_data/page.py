@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from rerank_proxy.sites.rewriting.keys import Keys, Mention, enough_of
 from rerank_proxy.sites.rewriting.page_data.literals import Literals, for_script
-from rerank_proxy.sites.rewriting.page_data.tables import Table, find_tables, lists_of_length
+from rerank_proxy.sites.rewriting.page_data.tables import DataTable, find_tables, lists_of_length
 from rerank_proxy.sites.rewriting.rows import Holder, Move
 from rerank_proxy.sites.rewriting.secrets.tokens import EMPTY
 from rerank_proxy.sites.rewriting.slots.numbers import SlotNumbers
@@ -36,7 +36,7 @@ class Left(enum.IntEnum):
 class _Reading(NamedTuple):
     holder: Holder
     mentions: Sequence[Mention]
-    tables: Mapping[str, Table]
+    tables: Mapping[str, DataTable]
     """By a name that is the same on each page of a search."""
 
 
@@ -146,7 +146,7 @@ class PageData:
             yield _Reading(holder, mentions, tables)
 
 
-def _arriving(name: str, table: Table, slots: Sequence[int], moves: Sequence[Move]) -> list[str]:
+def _arriving(name: str, table: DataTable, slots: Sequence[int], moves: Sequence[Move]) -> list[str]:
     entries = [move.source.data.get(name, "") for move in moves]
     if table.covers(slots):
         numbers = SlotNumbers.in_data({slot: table.entries[table.of_row[slot]] for slot in slots})

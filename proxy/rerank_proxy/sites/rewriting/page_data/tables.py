@@ -19,7 +19,7 @@ _AS_MAP_KEY = ":"
 
 
 @dataclass(frozen=True)
-class Table:
+class DataTable:
     start: int
     end: int
     """Where its two brackets stand."""
@@ -61,9 +61,9 @@ class Table:
         return [entry for some in written for entry in some]
 
 
-def find_tables(literals: Literals, mentions: Sequence[Mention], row_count: int) -> list[Table]:
+def find_tables(literals: Literals, mentions: Sequence[Mention], row_count: int) -> list[DataTable]:
     """In the order of the text, and none inside another."""
-    tables: dict[int, Table] = {}
+    tables: dict[int, DataTable] = {}
     groups = sorted(_groups(literals, mentions).items(), key=lambda item: (-len(item[1]), item[0][1:]))
     for (opening, depth, name, _), found in groups:
         if name == _AS_MAP_KEY and depth == 0 and all(each.is_distinctive for each in found.values()):
@@ -114,7 +114,9 @@ def _groups(
     return groups
 
 
-def _table(literals: Literals, opening: int, found: Mapping[int, Mention], *, is_keyed: bool) -> Table | None:
+def _table(
+    literals: Literals, opening: int, found: Mapping[int, Mention], *, is_keyed: bool
+) -> DataTable | None:
     text, end, spans = literals.text, literals.ends[opening], literals.entries(opening)
     starts = [start for start, _ in spans]
     of_row = {row: bisect.bisect(starts, mention.start) - 1 for row, mention in found.items()}
@@ -127,18 +129,18 @@ def _table(literals: Literals, opening: int, found: Mapping[int, Mention], *, is
     if text[opening] == "[":
         # Ids that are spread thinly over a list are parts of rows whose other parts lie between them.
         is_dense = max(indexes) - min(indexes) < 2 * len(indexes) - 1
-        return Table(opening, end, entries, of_row, is_ordered=True) if is_dense else None
+        return DataTable(opening, end, entries, of_row, is_ordered=True) if is_dense else None
     keys = [key for entry in entries if (key := MAP_KEY.match(entry))]
     if len(keys) < len(entries):
         return None  # a block of code
     names = [key[1].strip("\"'") for key in keys]
     for first in () if is_keyed else (0, 1):
         if names == [str(number) for number in range(first, first + len(names))]:
-            return Table(opening, end, [key.string[key.end() :] for key in keys], of_row, True, first)
-    return Table(opening, end, entries, of_row, is_ordered=False)
+            return DataTable(opening, end, [key.string[key.end() :] for key in keys], of_row, True, first)
+    return DataTable(opening, end, entries, of_row, is_ordered=False)
 
 
-def _twins(literals: Literals, table: Table) -> Iterator[Table]:
+def _twins(literals: Literals, table: DataTable) -> Iterator[DataTable]:
     """Lists beside a list of the rows that are just as long, such as their prices beside their ids."""
     if literals.text[table.start] == "[" and len(table.entries) == len(table.of_row) >= 3:
         for opening, entries in lists_of_length(literals, len(table.entries)):

@@ -15,7 +15,7 @@ class Unclear(ValueError):
 
 
 @dataclass
-class Part:
+class Piece:
     """An amount in the making, with the words that follow it."""
 
     low: Fraction
@@ -44,16 +44,16 @@ class Part:
         return not self.is_money and self.unit not in ("date", "%") and self.low > 0 and self.high is None
 
 
-def part_of(figure: Figure, words: Sequence[Word], text: str) -> Part:
+def part_of(figure: Figure, words: Sequence[Word], text: str) -> Piece:
     if figure.value is None and figure.unit != "date":
         raise Unclear
     unit, rest = figure.unit, list(words)
     if not unit and rest and rest[0].unit and not rest[0].means("measure", "for"):
         unit = rest.pop(0).unit  # 3 days, 12 pieces
-    return Part(figure.value or Fraction(0), unit, rest, figure.power, text[figure.start].isdecimal())
+    return Piece(figure.value or Fraction(0), unit, rest, figure.power, text[figure.start].isdecimal())
 
 
-def joined(parts: Sequence[Part]) -> list[Part]:
+def joined(parts: Sequence[Piece]) -> list[Piece]:
     """Sizes are put together first, since "£3 / 2 x 500 g" is for all of the pack."""
     for rules in ((_multipack, _compound), (_range, _out_of, _multiple, _basis)):
         whole = list(parts[:1])
@@ -70,7 +70,7 @@ def joined(parts: Sequence[Part]) -> list[Part]:
 # Each rule tells whether the first part has taken in the second.
 
 
-def _multipack(first: Part, link: list[Word], second: Part) -> bool:
+def _multipack(first: Piece, link: list[Word], second: Piece) -> bool:
     count, size = (first, second) if first.is_count else (second, first)
     is_pack = kind_of(size.unit) in ("mass", "volume", PIECE) or (
         size.is_count and _is_only(second.words, "times")
@@ -81,7 +81,7 @@ def _multipack(first: Part, link: list[Word], second: Part) -> bool:
     return True
 
 
-def _compound(first: Part, link: list[Word], second: Part) -> bool:
+def _compound(first: Piece, link: list[Word], second: Piece) -> bool:
     size = factor(second.unit, first.unit, "") if not link and first.is_quantity and first.unit else None
     if not size or size >= 1 or not 0 < second.low * size < 1 or first.low.denominator > 1:
         return False
@@ -89,7 +89,7 @@ def _compound(first: Part, link: list[Word], second: Part) -> bool:
     return True
 
 
-def _range(first: Part, link: list[Word], second: Part) -> bool:
+def _range(first: Piece, link: list[Word], second: Piece) -> bool:
     if not link or not link[-1].means("to") or first.high is not None or "date" in (first.unit, second.unit):
         return False
     if not all(word.unit or word.means("per", "each", "weekly", "monthly") for word in link[:-1]):
@@ -106,14 +106,14 @@ def _range(first: Part, link: list[Word], second: Part) -> bool:
     return True
 
 
-def _out_of(first: Part, link: list[Word], second: Part) -> bool:
+def _out_of(first: Piece, link: list[Word], second: Piece) -> bool:
     link = [word for word in link if word.means("out_of") or not word.means("filler")]
     if _is_only(link, "out_of") and not first.unit and not second.unit and first.low <= second.low:
         second.role = "scale"
     return False
 
 
-def _multiple(first: Part, link: list[Word], second: Part) -> bool:
+def _multiple(first: Piece, link: list[Word], second: Piece) -> bool:
     """Neither "2 for $5" nor "10 € x 3" says what one costs."""
     link = [word for word in link if not word.means("filler") or word.means("for")]
     is_offer = first.is_count and second.is_money and _is_only(link, "for", "per", "times")
@@ -126,7 +126,7 @@ def _multiple(first: Part, link: list[Word], second: Part) -> bool:
     return True
 
 
-def _basis(first: Part, link: list[Word], second: Part) -> bool:
+def _basis(first: Piece, link: list[Word], second: Piece) -> bool:
     if not link or first.basis:
         return False
     is_priced = first.unit and second.is_quantity and kind_of(first.unit) != kind_of(second.unit)
@@ -141,7 +141,7 @@ def _basis(first: Part, link: list[Word], second: Part) -> bool:
     return False
 
 
-def _refuse_fragments(first: Part, second: Part) -> None:
+def _refuse_fragments(first: Piece, second: Piece) -> None:
     """Whole numbers side by side may be one that has come apart, and 20 x 30 cm is no one length."""
     is_split = not first.words and first.low.denominator == 1 and first.low != second.low
     if is_split and not first.unit and second.is_money and second.starts_with_digit:

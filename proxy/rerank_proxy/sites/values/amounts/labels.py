@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rerank_proxy.sites.values.amounts.joining import Part, Unclear
+from rerank_proxy.sites.values.amounts.joining import Piece, Unclear
 from rerank_proxy.sites.values.units import PIECE, Basis
 from rerank_proxy.sites.values.words import Word
 
@@ -42,7 +42,7 @@ class Label(NamedTuple):
     unknown_after: tuple[Word, ...]
 
 
-def share_out(first: Part, second: Part) -> None:
+def share_out(first: Piece, second: Piece) -> None:
     """Moves the words between two amounts that introduce the second one to its label."""
     words = first.words
     if first.is_money and not second.is_money:
@@ -57,7 +57,7 @@ def _open_bracket(words: Sequence[Word]) -> int:
     return next((i for i, text in enumerate(texts) if text == "(" and ")" not in texts[i:]), len(words))
 
 
-def _start_of_label(first: Part, second: Part) -> int:
+def _start_of_label(first: Piece, second: Piece) -> int:
     words = first.words
     has_colon = bool(words) and words[-1].text in (":", "=")
     was_added = any(word.means("plus") for word in first.before)
@@ -83,7 +83,7 @@ def _is_linked(words: Sequence[Word], i: int) -> bool:
     return any(word.means("plus", "with", "without") for word in near)
 
 
-def label_of(part: Part) -> Label:
+def label_of(part: Piece) -> Label:
     bases_before, before = _take_bases(part.before, follows_amount=False)
     bases_after, after = _take_bases(part.words, follows_amount=True)
     bases = list(dict.fromkeys([*filter(None, [part.basis]), *bases_before, *bases_after]))
@@ -132,7 +132,7 @@ def _is_noun(word: Word) -> bool:
     return not word.is_mark and not word.means("for", "plus", "with", "without", "free", "former", "tax")
 
 
-def _role_before(words: Sequence[Word], part: Part) -> str:
+def _role_before(words: Sequence[Word], part: Piece) -> str:
     roles = [role for i, word in enumerate(words) if (role := _role_of(word)) and not _is_note(words, i)]
     if part.is_money and any(word.means("free") for word in words) and "current" not in roles:
         return "limit"  # free shipping over $35

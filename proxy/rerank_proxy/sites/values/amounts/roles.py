@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from rerank_proxy.sites.values.amounts.figures import figures_in, tidy
-from rerank_proxy.sites.values.amounts.joining import Part, Unclear, joined, part_of
+from rerank_proxy.sites.values.amounts.joining import Piece, Unclear, joined, part_of
 from rerank_proxy.sites.values.amounts.labels import NOUNS, is_net, label_of, share_out, unknown
 from rerank_proxy.sites.values.locales import DEFAULT
 from rerank_proxy.sites.values.text import STRUCK
@@ -121,7 +121,7 @@ def _without_struck(words: Sequence[Word], *, is_first: bool) -> list[Word]:
     return [word for word in kept if word.meanings or not opens_with_struck or word.is_mark]
 
 
-def _amounts(opening: list[Word], parts: list[Part]) -> list[Stated]:
+def _amounts(opening: list[Word], parts: list[Piece]) -> list[Stated]:
     is_priced = any(part.is_money for part in parts)
     shares = _take_percentages(opening, parts) if is_priced else []
     words = [*opening, *(word for part in parts for word in part.words)]
@@ -139,7 +139,7 @@ def _amounts(opening: list[Word], parts: list[Part]) -> list[Stated]:
     return amounts + shares + _free(words, amounts)
 
 
-def _take_percentages(opening: list[Word], parts: list[Part]) -> list[Stated]:
+def _take_percentages(opening: list[Word], parts: list[Piece]) -> list[Stated]:
     """Beside a price, a percentage is a discount or a tax rate. It goes, with its "save" or "off"."""
     shares, before = [], opening
     for part in list(parts):
@@ -163,7 +163,7 @@ def _drop_last_saving(words: list[Word], *, is_needed: bool) -> None:
         del words[-len(label) :]
 
 
-def _stated(part: Part, *, is_bracketed: bool, is_first: bool) -> Stated:
+def _stated(part: Piece, *, is_bracketed: bool, is_first: bool) -> Stated:
     label = label_of(part)
     role = label.role
     if not role and part.is_money and not is_first:

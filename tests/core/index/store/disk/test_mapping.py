@@ -7,7 +7,7 @@ from pathlib import Path
 import lmdb
 import pytest
 
-from rerank_core.index.store import Limits, Store, check_store
+from rerank_core.index.store import Store, StoreLimits, check_store
 from rerank_core.index.store.disk import file
 from tests.support.stored import SCOPE, Clock, add_page, require_boxes_have_their_rows
 
@@ -48,7 +48,7 @@ def maps(monkeypatch):
 
 
 def test_neither_the_file_nor_its_map_outgrows_the_history(tmp_path, maps):
-    store = Store(tmp_path, limits=lambda: Limits(bytes=8 * MEGABYTE, seconds=3600), clock=Clock(5.0))
+    store = Store(tmp_path, limits=lambda: StoreLimits(bytes=8 * MEGABYTE, seconds=3600), clock=Clock(5.0))
     for number in range(12):
         add_page(store, number, at=5.0)
     assert store.trouble is None and len(Store(tmp_path).history(SCOPE).rows) == 120

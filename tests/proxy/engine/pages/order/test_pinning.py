@@ -1,7 +1,7 @@
 import pytest
 
 from rerank_core import Row
-from rerank_proxy.engine.pages.order.pinning import PinnedPage, Pins, Placed, Standing
+from rerank_proxy.engine.pages.order.pinning import PinnedPage, PinnedRow, Pins, Standing
 from rerank_proxy.engine.ranking.run import Progress
 
 
@@ -16,7 +16,7 @@ from rerank_proxy.engine.ranking.run import Progress
 )
 def test_a_row_is_late_if_it_beats_one_that_was_shown_before_it(pages, first, late):
     pinned = [
-        PinnedPage([Placed(Row(f"{number} {at}", {}), score) for at, score in enumerate(scores)])
+        PinnedPage([PinnedRow(Row(f"{number} {at}", {}), score) for at, score in enumerate(scores)])
         for number, scores in enumerate(pages)
     ]
     order = Pins(2, dict(enumerate(pinned, 1)))
