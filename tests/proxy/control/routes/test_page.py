@@ -75,7 +75,7 @@ async def test_a_saved_ranking_is_offered_wherever_its_fields_are(world):
     ("method", "path", "body", "message"),
     [
         ("PATCH", "/sites/diamonds", {"formula": "prize"}, "Did you mean 'price'"),
-        ("PATCH", "/sites/diamonds", {"budget": -1}, "sites.diamonds.budget"),
+        ("PATCH", "/sites/diamonds", {"budget": -1}, "budget must be a whole number from 0 to"),
         ("PATCH", "/sites/diamonds", {"enabled": "yes"}, "sites.diamonds.enabled"),
         ("PATCH", "/sites/diamonds", {"limits": 1}, "cannot be set"),
         ("PATCH", "/sites/nowhere", {}, "no site named"),
