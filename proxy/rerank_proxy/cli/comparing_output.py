@@ -9,7 +9,7 @@ import click
 import msgspec
 from rich.console import Console
 
-from rerank_proxy.cli.cache.common import echo_table
+from rerank_proxy.cli.table import echo_table
 from rerank_proxy.cli.terminal import data_output, printable
 from rerank_proxy.engine.comparing.list_check import ListReport, Purchase, TripTotal
 from rerank_proxy.engine.comparing.report import ComparisonReport

@@ -4,7 +4,8 @@ import shutil
 
 import click
 
-from rerank_proxy.cli.cache.common import echo_json, echo_table, json_option, opened, site_option
+from rerank_proxy.cli.cache.common import echo_json, json_option, opened, site_option
+from rerank_proxy.cli.table import echo_table
 from rerank_proxy.cli.terminal import data_output, printable
 from rerank_proxy.errors import UserError
 from rerank_proxy.formatting import counted

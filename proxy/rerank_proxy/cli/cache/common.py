@@ -9,7 +9,6 @@ import click
 from rerank_core.index.store import ScopeSummary, Snapshot, Store
 from rerank_proxy.cache import find_scope, open_store
 from rerank_proxy.cache.review import catalog_of
-from rerank_proxy.cli.cache.table import echo_table as echo_table
 from rerank_proxy.cli.terminal import warn
 from rerank_proxy.errors import UserError
 from rerank_proxy.home import Home

@@ -10,12 +10,12 @@ from rerank_proxy.cache.stats import listed
 from rerank_proxy.cli.cache.common import (
     NOTHING_YET,
     echo_json,
-    echo_table,
     json_option,
     opened,
     site_option,
     site_scopes,
 )
+from rerank_proxy.cli.table import echo_table
 from rerank_proxy.formatting import age_text
 
 _HEADINGS = ("Id", "Site", "Search", "Last ranking", "Rows", "Ranges", "Last used")

@@ -12,13 +12,13 @@ from rerank_proxy.cache.review import Review, catalog_of, past_searches, review,
 from rerank_proxy.cache.stats import listed
 from rerank_proxy.cli.cache.common import (
     echo_json,
-    echo_table,
     formula_meant,
     json_option,
     named_scopes,
     opened,
     scope_option,
 )
+from rerank_proxy.cli.table import echo_table
 from rerank_proxy.cli.terminal import printable
 from rerank_proxy.formatting import age_text, box_text, counted, time_text
 

@@ -7,7 +7,8 @@ import click
 
 from rerank_core.index.store import ScopeSummary
 from rerank_proxy.cache.stats import HOW_SAVED, Totals, by_site
-from rerank_proxy.cli.cache.common import NOTHING_YET, echo_json, echo_table, json_option, opened
+from rerank_proxy.cli.cache.common import NOTHING_YET, echo_json, json_option, opened
+from rerank_proxy.cli.table import echo_table
 from rerank_proxy.cli.terminal import printable
 from rerank_proxy.formatting import age_text, size_text
 from rerank_proxy.home import Home

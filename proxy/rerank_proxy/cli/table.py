@@ -31,9 +31,11 @@ def echo_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, words:
         for line in zip_longest(*cells, fillvalue=""):
             yield _GAP.join(map(padded, line, headings, widths)).rstrip()
 
-    click.secho("\n".join(lines_of(table[0])), bold=True)
-    click.echo(("-" if console.options.ascii_only else "─") * (sum(widths) + len(_GAP) * (len(widths) - 1)))
-    click.echo("".join(f"{line}\n" for row in table[1:] for line in lines_of(row)), nl=False)
+    rule = ("-" if console.options.ascii_only else "─") * (sum(widths) + len(_GAP) * (len(widths) - 1))
+    body = "\n".join([rule, *(line for row in table[1:] for line in lines_of(row))])
+    # Left to choose the stream itself, click would write UTF-8 where ASCII was asked for.
+    click.secho("\n".join(lines_of(table[0])), bold=True, file=console.file)
+    click.echo(body, file=console.file)
 
 
 def _fitted(widths: list[int], room: int) -> list[int]:
