@@ -5,7 +5,7 @@
 /** How long the site's scripts get to draw the rows, before they are said to be in another order. */
 const DRAWING_MS = 1200;
 /** While the search goes on, a new order is worth its flicker only after a while, and for much of the page. */
-const EARLY_REORDERING = { afterMs: 3000, share: 0.25 };
+const EARLY_REORDERING = { afterMs: 5000, share: 0.25 };
 
 class RankedPage {
   views = new Views();
