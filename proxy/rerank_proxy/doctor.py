@@ -35,7 +35,7 @@ class Diagnosis(NamedTuple):
     fix: str = ""
 
 
-Findings = Iterator[Diagnosis]
+Diagnoses = Iterator[Diagnosis]
 
 
 class Doctor:
@@ -44,7 +44,7 @@ class Doctor:
 
     def examine(self) -> Iterator[tuple[str, Diagnosis]]:
         """Each finding with its topic. One check's failure never hides another's findings."""
-        checks: dict[str, Callable[[], Findings]] = {
+        checks: dict[str, Callable[[], Diagnoses]] = {
             "Settings": self._check_settings,
             "Ports": self._check_ports,
             "Certificate": self._check_certificate,
@@ -83,7 +83,7 @@ class Doctor:
     def _sites_on(self) -> list[Site]:
         return [site for site in self._profiles[0].values() if self._settings.is_on(site.name, site.bundled)]
 
-    def _check_settings(self) -> Findings:
+    def _check_settings(self) -> Diagnoses:
         try:
             _ = SettingsFile(self._home).current
         except UserError as error:
@@ -93,7 +93,7 @@ class Doctor:
         if self._home.path.exists() and not os.access(self._home.path, os.W_OK):
             yield Diagnosis("fault", "That folder is read-only.", "Allow writing, or set RERANK_HOME.")
 
-    def _check_ports(self) -> Findings:
+    def _check_ports(self) -> Diagnoses:
         if ports := self._running:
             yield Diagnosis("ok", f"Rerank is running: proxy {ports.proxy}, control API {ports.control}.")
             if ports.control != self._settings.control_port:
@@ -110,7 +110,7 @@ class Doctor:
             text = "{port} and {control_port} are free. Rerank is not running.".format(**wanted)
             yield Diagnosis("advice", text, "Start it with `rerank setup` or `rerank browse`.")
 
-    def _check_certificate(self) -> Findings:
+    def _check_certificate(self) -> Diagnoses:
         authority = Authority(self._home)
         if not authority.key_path.exists():
             yield Diagnosis("ok", "None yet. The extension needs none.")
@@ -125,7 +125,7 @@ class Doctor:
         else:
             yield Diagnosis("ok", "Not in use. The extension needs none.")
 
-    def _check_browser(self) -> Findings:
+    def _check_browser(self) -> Diagnoses:
         if browsers := find_browsers():
             yield Diagnosis("ok", f"Found {', '.join(browser.name for browser in browsers)}.")
         else:
@@ -137,7 +137,7 @@ class Doctor:
             text = "This computer uses a proxy that Rerank's own proxy does not know of."
             yield Diagnosis("advice", text, fix)
 
-    def _check_pairing(self) -> Findings:
+    def _check_pairing(self) -> Diagnoses:
         if moment := self._access.last_greeting():
             yield Diagnosis(
                 "ok", f"The extension last called at {datetime.datetime.fromtimestamp(moment):%F %R}."
@@ -146,7 +146,7 @@ class Doctor:
             fix = "Run `rerank setup` for your everyday browser, or `rerank browse` for a separate one."
             yield Diagnosis("advice", "No browser has been paired.", fix)
 
-    def _check_autostart(self) -> Findings:
+    def _check_autostart(self) -> Diagnoses:
         item = login_item(self._home)
         if not item.path.exists():
             yield Diagnosis("ok", "Off. `rerank autostart on` starts Rerank when you log in.")
@@ -156,7 +156,7 @@ class Doctor:
             text = f"{item.path} was written for another home, Python or release."
             yield Diagnosis("advice", text, "Run: rerank autostart on")
 
-    def _check_profiles(self) -> Findings:
+    def _check_profiles(self) -> Diagnoses:
         sites, errors = self._profiles
         yield from (Diagnosis("fault", str(error)) for error in errors)
         yield from (Diagnosis("advice", slip) for slip in slips_in(self._home, self._settings, sites))
@@ -176,7 +176,7 @@ class Doctor:
             fix = "Search a shop and click Rerank's toolbar button, or run: rerank sites on NAME"
             yield Diagnosis("advice", f"{len(sites)} read, and none is on.", fix)
 
-    def _check_store(self) -> Findings:
+    def _check_store(self) -> Diagnoses:
         with explained():
             found = check_store(self._home.store)
         if found.faults:
@@ -185,7 +185,7 @@ class Doctor:
         else:
             yield Diagnosis("ok", f"Sound, with {found.rows:,} rows.")
 
-    def _check_mitmproxy(self) -> Findings:
+    def _check_mitmproxy(self) -> Diagnoses:
         version = metadata.version("mitmproxy")
         if tuple(map(int, version.split(".")[:2])) >= NEWEST_MITMPROXY:
             yield Diagnosis("ok", f"Version {version}.")
